@@ -1,0 +1,23 @@
+"""Checked, repeatable benchmarks of kernel-function interior-point methods.
+
+The names in `__all__` are the public interface. Every submodule is internal.
+"""
+
+from typing import TYPE_CHECKING, Any
+
+from ipmbench.common.errors import InputError, InputWarning
+
+if TYPE_CHECKING:
+    from ipmbench.api import linear_program, load_results, run, solve
+
+__version__ = "0.1.0"
+__all__ = ["InputError", "InputWarning", "linear_program", "load_results", "run", "solve"]
+
+
+def __getattr__(name: str) -> Any:
+    # Imported on first use, so that `ipmbench --help` does not wait for NumPy.
+    if name in __all__:
+        from importlib import import_module
+
+        return getattr(import_module("ipmbench.api"), name)
+    raise AttributeError(f"module 'ipmbench' has no attribute {name!r}")

@@ -1,0 +1,1 @@
+"""What every layer shares: errors, limits, file input and the compiler."""

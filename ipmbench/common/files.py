@@ -1,0 +1,116 @@
+"""The one place where files become text, however they were packed or encoded, and text becomes files."""
+
+import bz2
+import codecs
+import gzip
+import io
+import lzma
+import os
+import zlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from ipmbench.common import limits
+from ipmbench.common.errors import InputError, Place, located, warn
+
+_UNPACKERS: dict[bytes, Callable[[io.BytesIO], Any]] = {
+    b"\x1f\x8b": gzip.open,
+    b"BZh": bz2.open,
+    b"\xfd7zXZ\x00": lzma.open,
+}
+# UTF-32 comes first: its little-endian mark begins with that of UTF-16.
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8-sig",
+}
+
+
+def shipped(relative: str) -> Path:
+    """A data file of ipmbench: inside an installed package, or beside the package in a checkout."""
+    package = Path(__file__).parent.parent
+    return (package / "_data" if (package / "_data").is_dir() else package.parent) / relative
+
+
+def read_text(path: Path, limit: int = limits.FILE_BYTES) -> str:
+    """The text of a file, with every line ended by a line feed alone."""
+    try:
+        with path.open("rb") as file:
+            data = _read_up_to(file, limit)
+    except (OSError, ValueError) as error:
+        cause = error.cause if isinstance(error, InputError) else getattr(error, "strerror", error)
+        raise InputError(f"cannot read {path}: {cause}") from None
+    with located(Place(str(path))):
+        return decode(unpack(data, limit), str(path))
+
+
+def unpack(data: bytes, limit: int = limits.FILE_BYTES) -> bytes:
+    if data.startswith(b"PK\x03\x04"):
+        raise InputError("this is a zip archive or an office document; unpack it, or save it as plain text")
+    for magic, opener in _UNPACKERS.items():
+        if data.startswith(magic):
+            try:
+                return _read_up_to(opener(io.BytesIO(data)), limit)
+            except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
+                raise InputError(f"the packed file is damaged or cut short ({error})") from None
+    return data
+
+
+def _read_up_to(file: Any, limit: int) -> bytes:
+    chunks, size = [], 0
+    while chunk := file.read(2**20):
+        chunks.append(chunk)
+        size += len(chunk)
+        if size > limit:
+            raise InputError(f"it holds more than the limit of {limit // 2**20} MiB")
+    return b"".join(chunks)
+
+
+def decode(data: bytes, source: str) -> str:
+    encoding = _encoding(data)
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        if not encoding.startswith("utf-8"):
+            raise InputError(f"the {encoding.upper()} text is damaged or cut short") from None
+        text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+        if "\0" not in text:
+            line = data.count(b"\n", 0, error.start) + 1
+            warn("not UTF-8, so read as Windows-1252; save it as UTF-8 if that is wrong", Place(source, line))
+    if "\0" in text:
+        raise InputError("this is a binary file, not text")
+    return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")  # 1A is the DOS end of file
+
+
+def _encoding(data: bytes) -> str:
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    head = data[:400]
+    if head[1::2].count(0) > len(head) / 4:
+        return "utf-16-le"
+    return "utf-16-be" if head[::2].count(0) > len(head) / 4 else "utf-8"
+
+
+def write_atomically(path: Path, content: str | bytes) -> None:
+    """Write all of `content` or leave `path` as it was."""
+    data = content.encode() if isinstance(content, str) else content
+    partial = path.with_name(f".{path.name}.{os.getpid()}.part")
+    try:
+        if path.exists() and not path.is_file() and not path.is_dir():  # a pipe or a device
+            path.write_bytes(data)
+            return
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            with partial.open("wb") as file:
+                file.write(data)
+                file.flush()
+                os.fsync(file.fileno())
+            partial.replace(path)
+        finally:
+            partial.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}") from None

@@ -1,0 +1,11 @@
+"""Limits on input, well above real use, so that a slip is refused quickly. See docs/input.md."""
+
+GRID_RUNS = 1_000_000
+FORMULA_TOKENS = 400
+FORMULA_DEPTH = 30
+DERIVATIVE_NODES = 4_000
+CONFIG_BYTES = 2**20
+CONFIG_DEPTH = 20
+CONFIG_VALUES = 100_000  # with every alias expanded
+FILE_BYTES = 2**29  # unpacked
+DIMENSION = 20_000_000  # constraints, blocks, the order of an SDP, or the m of a generator

@@ -1,0 +1,1 @@
+"""The interior-point engine. It prints nothing and opens no problem or result file."""

@@ -1,0 +1,1 @@
+"""Experiments: config, grid, runners, the result store, baselines and published tables."""

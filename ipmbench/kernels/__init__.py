@@ -1,0 +1,1 @@
+"""Kernel functions: the formula language, the catalogue, eligibility and bounds."""

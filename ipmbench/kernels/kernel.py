@@ -1,0 +1,86 @@
+"""A kernel at a given n: ψ and its derivatives as fast functions of an array."""
+
+import math
+from collections.abc import Callable
+from functools import cached_property, lru_cache, partial
+
+import numpy as np
+
+from ipmbench.common.compiler import Floats
+from ipmbench.kernels import interpreter, program, symbolic
+from ipmbench.kernels.spec import KernelSpec
+
+ArrayFunction = Callable[[Floats], Floats]
+_GRID = 2.0 ** np.linspace(-60, 60, 961)
+_ONE = 480  # the index of t = 1
+
+
+class Kernel:
+    def __init__(self, spec: KernelSpec, n: int) -> None:
+        self.spec = spec
+        self.parameters = spec.values_at(n)
+        self.psi, self.d1, self.d2 = (self._function(n, order) for order in range(3))
+
+    def _function(self, n: int, order: int) -> ArrayFunction:
+        return partial(interpreter.evaluate, program.translate(symbolic.derivative(self.spec, n, order)))
+
+    def proximity(self, v: Floats) -> float:
+        """Ψ(v) = Σψ(vᵢ)."""
+        return float(np.add.reduce(self.psi(v)))
+
+    def rho(self, s: float) -> float:
+        """ρ(s): the t ≤ 1 with −ψ′(t)/2 = s."""
+        return self._barrier_inverse(-2 * s)
+
+    def varrho(self, s: float) -> float:
+        """ϱ(s): the t ≥ 1 with ψ(t) = s."""
+        return self._growth_inverse(s)
+
+    @cached_property
+    def _barrier_inverse(self) -> Callable[[float], float]:
+        return _Inverse(self.d1, self.d2, _GRID[: _ONE + 1])
+
+    @cached_property
+    def _growth_inverse(self) -> Callable[[float], float]:
+        return _Inverse(self.psi, self.d1, _GRID[_ONE:])
+
+
+def kernel_at(spec: KernelSpec, n: int) -> Kernel:
+    return _cached_kernel(spec, n if spec.depends_on_n else 1)
+
+
+_cached_kernel = lru_cache(maxsize=1024)(Kernel)
+
+
+def at(function: ArrayFunction, t: float) -> float:
+    return float(function(np.array([t], dtype=float))[0])
+
+
+class _Inverse:
+    """The inverse of an increasing function: a bracket from a grid, then safeguarded Newton steps."""
+
+    def __init__(self, function: ArrayFunction, slope: ArrayFunction, grid: Floats) -> None:
+        self.function, self.slope, self.grid = function, slope, grid
+        values = function(grid)
+        # Far from t = 1, rounding can spoil the values; the search needs them in order.
+        if grid[0] < 1:
+            self.values = np.fmin.accumulate(values[::-1])[::-1].copy()
+        else:
+            self.values = np.fmax.accumulate(values)
+
+    def __call__(self, target: float) -> float:
+        index = int(self.values.searchsorted(target))
+        if not 0 < index < len(self.grid):
+            return 1.0 if abs(target) < 1e-12 else math.nan
+        low, high = float(self.grid[index - 1]), float(self.grid[index])
+        t, last_move = (low + high) / 2, high - low
+        for _ in range(200):
+            excess = at(self.function, t) - target
+            low, high = (low, t) if excess > 0 else (t, high)
+            move = excess / (at(self.slope, t) or math.nan)
+            if not (low <= t - move <= high and 0 < abs(move) <= last_move / 2) and excess != 0:
+                move = t - (low + high) / 2
+            t, last_move = t - move, abs(move)
+            if last_move <= 1e-12 * t:
+                break
+        return t

@@ -1,0 +1,101 @@
+"""From a parsed formula to SymPy, which gives the derivatives and the LaTeX."""
+
+import operator
+from collections.abc import Callable, Mapping
+from functools import lru_cache
+from itertools import islice
+
+import sympy
+
+from ipmbench.common import limits
+from ipmbench.common.errors import InputError, quote
+from ipmbench.kernels import formula
+from ipmbench.kernels.spec import KernelSpec
+
+T = sympy.Symbol("t", positive=True)
+X = sympy.Symbol("x", positive=True)  # the variable of every integral
+_DIGITS = 80
+_LARGEST_EXACT = 10_000
+
+_BUILDERS: dict[str, Callable[..., sympy.Expr]] = {
+    **{name: getattr(sympy, name, None) for name in formula.SMOOTH_FUNCTIONS},  # type: ignore[misc]
+    **formula.OPERATORS,
+    "^": operator.pow,
+    "log2": lambda x: sympy.log(x, 2),
+    "log10": lambda x: sympy.log(x, 10),
+    "floor": sympy.floor,
+    "ceil": sympy.ceiling,
+    "abs": sympy.Abs,
+    "min": sympy.Min,
+    "max": sympy.Max,
+}
+
+
+@lru_cache(maxsize=2048)
+def derivative(spec: KernelSpec, n: int, order: int) -> sympy.Expr:
+    """ψ (order 0) or a derivative, with the parameters at their values for this n."""
+    if order > 0:
+        previous = derivative(spec, n, order - 1)
+        if size_exceeds(previous, limits.DERIVATIVE_NODES):
+            raise InputError(f"the derivatives of {quote(spec.label)} pass the limit on a formula's size")
+        return previous.diff(T)
+    values = spec.values_at(n)
+    names = {"t": T, "n": _tamed(sympy.Integer(n))}
+    try:
+        names |= {key: _convert(formula.parse(text, ["n"]), names, values) for key, text in spec.parameters}
+        return _convert(spec.tree_at(n), names, values)
+    except InputError as error:
+        where = f" at n = {n}" if spec.depends_on_n else ""
+        raise InputError(f"the kernel {quote(spec.label)} is undefined{where}: {error}") from None
+
+
+def size_exceeds(expression: sympy.Expr, nodes: int) -> bool:
+    return next(islice(sympy.preorder_traversal(expression), nodes, None), None) is not None
+
+
+def latex(expression: sympy.Expr) -> str:
+    return str(sympy.latex(_short(expression)))
+
+
+def text(expression: sympy.Expr) -> str:
+    return str(_short(expression)).replace("**", "^")
+
+
+def formula_latex(source: str, names: list[str]) -> str:
+    """A formula of the catalogue or a parameter's value, with its names left as symbols."""
+    symbols = {name: sympy.Symbol("lambda" if name == "lam" else name, positive=True) for name in names}
+    return latex(_convert(formula.parse(source, ["t", *names]), symbols | {"t": T}, {}))
+
+
+def _short(expression: sympy.Expr) -> sympy.Expr:
+    return expression.xreplace({number: sympy.Float(number, 12) for number in expression.atoms(sympy.Float)})
+
+
+def _convert(node: formula.Node, names: Mapping[str, sympy.Expr], values: Mapping[str, float]) -> sympy.Expr:
+    if node.kind == "number":
+        return _tamed(sympy.Rational(node.text))
+    if node.kind == "name":
+        return {"pi": sympy.pi, "e": sympy.E, **names}[node.text]
+    if node.kind == "integral":
+        variable = node.args[1].text
+        constants = {name: value for name, value in values.items() if name != variable}
+        return sympy.Integral(_convert(node.args[0], {**names, variable: X}, constants), (X, 1, T))
+    if node.names() <= values.keys():
+        formula.evaluate(node, values)  # refuses 9^9^9 before SymPy sets out to write its digits
+    args = [_convert(arg, names, values) for arg in node.args]
+    if node.kind in formula.ROUGH_FUNCTIONS and any(arg.has(T, X) for arg in args):
+        raise InputError(f"{node.kind} is not smooth, so it cannot be applied to t")
+    if node.kind == "^" and args[1].is_Rational and max(abs(args[1].p), args[1].q) > 64:
+        args[1] = sympy.Float(args[1], _DIGITS)
+    result = _tamed(_BUILDERS[node.kind](*args))
+    if result.has(sympy.zoo, sympy.nan, sympy.oo, -sympy.oo, sympy.I):
+        raise InputError(f"{quote(str(node))} has no real value")
+    return result
+
+
+def _tamed(expression: sympy.Expr) -> sympy.Expr:
+    """Keep small fractions exact, for proofs. Round the others, whose exact powers can fill the memory."""
+    if any(abs(number) > 1e308 for number in expression.atoms(sympy.Float)):
+        raise InputError("a number in it passes the limit of 1e308")
+    large = [r for r in expression.atoms(sympy.Rational) if max(abs(r.p), r.q) > _LARGEST_EXACT]
+    return expression.xreplace({r: sympy.Float(r, _DIGITS) for r in large}) if large else expression

@@ -1,0 +1,1 @@
+"""Problems: the model, the readers, the generators and the libraries."""

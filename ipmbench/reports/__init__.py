@@ -1,0 +1,1 @@
+"""Reports: statistics, tables, figures and the HTML page, all made from records."""
