@@ -1,0 +1,60 @@
+"""What every check offers. docs/results.md defines each error."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import NamedTuple
+
+from ipmbench.common.compiler import Floats
+
+# A ray's violations must be this small beside the terms that sum to them. No scaling of rows or
+# columns changes that ratio, so a feasible problem cannot pass by being badly scaled.
+CANCELLATION = 1e-9
+# The ray's gain must stand this far clear of the rounding in its own terms.
+SIGNIFICANCE = 1e-12
+_CUTS = (0.0, 1e-18, 1e-15, 1e-12, 1e-10, 1e-8, 1e-6)
+
+
+class Errors(NamedTuple):
+    objective: float
+    primal: float
+    dual: float
+    gap: float
+
+    @property
+    def worst(self) -> float:
+        return math.inf if math.isnan(sum(self)) else max(self[1:])
+
+
+class RayErrors(NamedTuple):
+    violation: float  # with the ray scaled to gain 1
+    cancellation: float
+
+
+NO_RAY = RayErrors(math.inf, math.inf)
+
+
+class Check(ABC):
+    """The errors of a point or a ray. "Primal" is the side of x, even if the file poses the dual."""
+
+    @abstractmethod
+    def errors(self, x: Floats, y: Floats) -> Errors: ...
+
+    @abstractmethod
+    def dual_ray(self, y: Floats, cut: float) -> RayErrors:
+        """Of y as a proof that no x is feasible, once entries below `cut` times the largest are zeroed."""
+
+    @abstractmethod
+    def primal_ray(self, x: Floats, cut: float) -> RayErrors:
+        """Likewise, of x as a direction of endless descent."""
+
+
+def certified(errors_of: Callable[[Floats, float], RayErrors], ray: Floats, tolerance: float) -> float | None:
+    """The violation of a ray that passes. An interior point has noise where a ray has zeros, hence the cuts."""
+    for cut in _CUTS:
+        violation, cancellation = errors_of(ray, cut)
+        if violation <= tolerance and cancellation <= CANCELLATION:
+            return violation
+        if cut == 0 and not violation <= 1e3 * tolerance:
+            break
+    return None

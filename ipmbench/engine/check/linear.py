@@ -1,0 +1,87 @@
+"""The check of a linear program, on its rows and bounds as they were read."""
+
+import math
+
+import numpy as np
+
+from ipmbench.common.compiler import Floats, compiled
+from ipmbench.engine.check.base import NO_RAY, SIGNIFICANCE, Check, Errors, RayErrors
+from ipmbench.problems.model import LinearProblem
+
+
+class LinearCheck(Check):
+    def __init__(self, problem: LinearProblem) -> None:
+        self.problem, self.c = problem, problem.minimised_costs
+        self.matrix, self.transposed = problem.matrix, problem.matrix.T
+        # Rows and columns are treated alike: (Ax, x) lies between these, with multipliers (y, c − Aᵀy).
+        self.lower = np.concatenate([problem.row_lower, problem.lower])
+        self.upper = np.concatenate([problem.row_upper, problem.upper])
+        self.b_size = 1 + max(_largest_finite(self.lower), _largest_finite(self.upper))
+        self.c_size = 1 + _largest_finite(self.c)
+
+    def errors(self, x: Floats, y: Floats) -> Errors:
+        values = np.concatenate([self.matrix @ x, x])
+        multipliers = np.concatenate([y, self.c - self.transposed @ y])
+        primal, dual, dual_objective, doubt = _measure(values, multipliers, self.lower, self.upper)
+        cost = float(self.c @ x)
+        objective = (-cost if self.problem.maximise else cost) + self.problem.offset
+        gap = max(abs(cost - dual_objective), doubt) / (1 + min(abs(cost), abs(objective)))
+        return Errors(objective, primal / self.b_size, dual / self.c_size, gap)
+
+    def dual_ray(self, y: Floats, cut: float) -> RayErrors:
+        if (self.lower > self.upper).any():
+            return RayErrors(0.0, 0.0)
+        leaned_on = np.where(y > 0, self.problem.row_lower, self.problem.row_upper)
+        y = np.where(np.isfinite(leaned_on), _cut(y, cut), 0.0)
+        multipliers = np.concatenate([y, -(self.transposed @ y)])
+        terms = np.concatenate([abs(y), abs(self.transposed) @ abs(y)])
+        bounds = np.where(multipliers > 0, self.lower, self.upper)
+        backed = np.isfinite(bounds)
+        gain = multipliers[backed] @ bounds[backed]
+        if not gain > SIGNIFICANCE * (abs(multipliers[backed]) @ abs(bounds[backed])):
+            return NO_RAY
+        return _ray_errors(abs(multipliers[~backed]), terms[~backed], gain)
+
+    def primal_ray(self, x: Floats, cut: float) -> RayErrors:
+        x = np.where(np.isinf(np.where(x > 0, self.problem.upper, self.problem.lower)), _cut(x, cut), 0.0)
+        gain = -self.c @ x
+        if not gain > SIGNIFICANCE * (abs(self.c) @ abs(x)):
+            return NO_RAY
+        change = self.matrix @ x
+        blocked = np.isfinite(np.where(change > 0, self.problem.row_upper, self.problem.row_lower))
+        return _ray_errors(abs(change[blocked]), (abs(self.matrix) @ abs(x))[blocked], gain)
+
+
+def _cut(ray: Floats, cut: float) -> Floats:
+    return np.where(abs(ray) > cut * abs(ray).max(initial=0), ray, 0.0)
+
+
+def _ray_errors(violations: Floats, terms: Floats, gain: float) -> RayErrors:
+    shares = violations[violations > 0] / terms[violations > 0]
+    return RayErrors(float(violations.max(initial=0) / gain), float(shares.max(initial=0)))
+
+
+@compiled
+def _largest_finite(values: Floats) -> float:
+    largest = 0.0
+    for value in values:
+        if largest < abs(value) < math.inf:
+            largest = abs(value)
+    return largest
+
+
+@compiled
+def _measure(values: Floats, multipliers: Floats, lower: Floats, upper: Floats) -> tuple[float, float, float, float]:
+    """The largest violations, the dual objective, and how far the violations could move an objective."""
+    primal = dual = dual_objective = doubt = 0.0
+    for i in range(len(values)):
+        violation = max(lower[i] - values[i], values[i] - upper[i], 0.0)
+        primal = max(primal, violation)
+        doubt += violation * abs(multipliers[i]) + 0 * values[i]  # so that a NaN is not lost
+        bound = lower[i] if multipliers[i] > 0 else upper[i]
+        if math.isfinite(bound):
+            dual_objective += multipliers[i] * bound
+        else:
+            dual = max(dual, abs(multipliers[i]))
+            doubt += abs(multipliers[i] * values[i])
+    return primal, dual, dual_objective + 0 * doubt, doubt

@@ -1,0 +1,75 @@
+"""The check of a semidefinite program."""
+
+import math
+
+import numpy as np
+
+from ipmbench.common.compiler import Floats
+from ipmbench.engine.check.base import NO_RAY, SIGNIFICANCE, Check, Errors, RayErrors
+from ipmbench.engine.forms.blocks import Layout
+from ipmbench.problems.model import SemidefiniteProblem
+
+
+class SemidefiniteCheck(Check):
+    def __init__(self, problem: SemidefiniteProblem) -> None:
+        self.problem, self.layout = problem, Layout(problem)
+        self.matrix, self.transposed = self.layout.matrix, self.layout.matrix.T
+        self.b, self.c = problem.b, self.layout.c
+
+    def errors(self, x: Floats, y: Floats) -> Errors:
+        if not math.isfinite(x.sum() + y.sum()):
+            return Errors(math.nan, math.nan, math.nan, math.nan)
+        residual, s = self.matrix @ x - self.b, self.c - self.transposed @ y
+        x_depth, x_doubt = self._outside(x, s)
+        s_depth, s_doubt = self._outside(s, x)
+        cost, dual_objective = float(self.c @ x), float(self.b @ y)
+        objective = -dual_objective if self.problem.posed_as_dual else cost
+        doubt = abs(float(residual @ y)) + x_doubt + s_doubt
+        return Errors(
+            objective,
+            float(max(abs(residual).max(), x_depth) / (1 + abs(self.b).max())),
+            float(s_depth / (1 + abs(self.c).max())),
+            max(abs(cost - dual_objective), doubt) / (1 + abs(objective)),
+        )
+
+    def _outside(self, point: Floats, partner: Floats) -> tuple[float, float]:
+        """The size of the most negative eigenvalue, and of the negative part's product with `partner`."""
+        depth = doubt = 0.0
+        for stack, other in zip(self.layout.stacks(point), self.layout.stacks(partner), strict=True):
+            try:
+                np.linalg.cholesky(stack)
+            except np.linalg.LinAlgError:
+                values, vectors = np.linalg.eigh(stack)
+                depth = max(depth, -float(values.min()))
+                doubt += float(abs(np.minimum(values, 0) * (vectors * (other @ vectors)).sum(axis=1)).sum())
+        return depth, doubt
+
+    def dual_ray(self, y: Floats, cut: float) -> RayErrors:
+        y = np.where(abs(y) > cut * abs(y).max(), y, 0.0)
+        gain = self.b @ y
+        if not gain > SIGNIFICANCE * (abs(self.b) @ abs(y)):
+            return NO_RAY
+        s = -(self.transposed @ y)
+        balanced = s / np.maximum(self._envelope(abs(self.transposed) @ abs(y)), 1e-150)
+        return RayErrors(self._outside(s, s)[0] / gain, self._outside(balanced, s)[0])
+
+    def primal_ray(self, x: Floats, cut: float) -> RayErrors:
+        x, floor = x.copy(), cut * abs(x).max()
+        for stack in self.layout.stacks(x):
+            kept = stack.diagonal(axis1=1, axis2=2) > floor
+            stack *= kept[:, :, None] & kept[:, None, :]
+        gain = -self.c @ x
+        if not gain > SIGNIFICANCE * (abs(self.c) @ abs(x)):
+            return NO_RAY
+        change, envelope = abs(self.matrix @ x), np.maximum(self._envelope(x), 1e-150)
+        cancellation = (change / np.maximum(abs(self.matrix) @ envelope, 1e-300)).max()
+        violation = max(change.max(), self._outside(x, x)[0]) / gain
+        return RayErrors(float(violation), float(max(cancellation, self._outside(x / envelope, x)[0])))
+
+    def _envelope(self, point: Floats) -> Floats:
+        """√(xᵢᵢxⱼⱼ) at each position: the scale of that entry in a semidefinite matrix."""
+        envelope = np.empty_like(point)
+        for target, stack in zip(self.layout.stacks(envelope), self.layout.stacks(point), strict=True):
+            roots = np.sqrt(abs(stack.diagonal(axis1=1, axis2=2)))
+            target[:] = roots[:, :, None] * roots[:, None, :]
+        return envelope

@@ -1,0 +1,1 @@
+"""Cones. `base.py` has what a cone must offer."""

@@ -1,0 +1,47 @@
+"""What the methods need of a cone. Points are flat vectors, and their inner product is the dot product."""
+
+from typing import Protocol
+
+import numpy as np
+
+from ipmbench.common.compiler import Floats
+
+
+class OutsideCone(Exception):
+    """The point is not in the interior."""
+
+
+class Scaling(Protocol):
+    """The Nesterov-Todd scaling at (x, s). It maps both to one diagonal point, whose entries are `lam`."""
+
+    lam: Floats  # the eigenvalues of √(xs), so that v = lam/√μ
+
+    @property
+    def weights(self) -> list[np.ndarray]:
+        """For the linear solver, part by part: √(x/s), or the stack of W with W S W = X."""
+
+    def diagonal(self, values: Floats) -> Floats:
+        """The scaled point with these eigenvalues, in the order of `lam`."""
+
+    def scale_dual(self, ds: Floats) -> Floats: ...
+
+    def unscale_primal(self, dx: Floats) -> Floats: ...
+
+    def boundary(self, dx: Floats, ds: Floats) -> float:
+        """The step along the scaled directions at which the cone ends; may be infinite."""
+
+    def along(self, dx: Floats, ds: Floats, alpha: float) -> tuple[Floats, Floats]:
+        """`lam` after a step α, and its derivative in α. NaN outside the cone."""
+
+    def second_order(self, dx: Floats, ds: Floats) -> Floats:
+        """The z with lam ∘ z = dx ∘ ds: Mehrotra's correction."""
+
+
+class Cone(Protocol):
+    size: int
+    rank: int
+
+    def identity(self) -> Floats: ...
+
+    def scale(self, x: Floats, s: Floats) -> Scaling:
+        """Raises OutsideCone unless both points are inside."""

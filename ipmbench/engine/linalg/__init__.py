@@ -1,0 +1,1 @@
+"""Linear algebra: everything needed to solve A D Aᵀ y = r."""

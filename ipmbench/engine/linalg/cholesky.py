@@ -1,0 +1,239 @@
+"""Sparse Cholesky factorisation into a fixed pattern, simplicial or supernodal, with pivot control.
+
+Written here because no library with wheels and a permissive licence is supernodal or lets a
+pivot be repaired. The factor holds the reciprocal of each diagonal entry.
+"""
+
+import math
+
+import llvmlite.binding
+import numpy as np
+from numba import types
+from numba.extending import get_cython_function_address
+
+from ipmbench.common.compiler import Floats, compiled, helper
+from ipmbench.engine.linalg.pattern import Pattern
+from ipmbench.engine.linalg.sparse import Sparse
+
+SHIFT = 1e-15  # added to each diagonal entry, relative to it
+_SMALL_PIVOT = 1e-13  # relative to the diagonal entry; such pivots are counted
+_STRIP = 8  # columns of a supernode that are factored without BLAS
+_BLAS_FROM = 400  # multiplications
+
+# A named symbol, unlike a ctypes pointer, can be cached with the code that calls it.
+llvmlite.binding.add_symbol("ipmbench_dgemm", get_cython_function_address("scipy.linalg.cython_blas", "dgemm"))
+_dgemm = types.ExternalFunction("ipmbench_dgemm", types.void(*[types.uintp] * 13))
+
+
+@compiled
+def assemble(pattern: Pattern, rows: Sparse, columns: Sparse, d: Floats, values: Floats) -> Floats:
+    """Write the lower triangle of A D Aᵀ into `values`, and return its diagonal."""
+    m = len(pattern.owner)
+    work, diagonal, cursor = np.zeros(m), np.empty(m), columns.start.copy()
+    for s in range(len(pattern.first) - 1):
+        slot = pattern.value_start[s]
+        for i in range(pattern.first[s], pattern.first[s + 1]):
+            for p in range(rows.start[i], rows.start[i + 1]):
+                j = rows.column[p]
+                weight = rows.value[p] * d[j]
+                for q in range(cursor[j], columns.start[j + 1]):
+                    work[columns.column[q]] += weight * columns.value[q]
+                cursor[j] += 1
+            diagonal[i] = work[i]
+            for p in range(pattern.row_start[s], pattern.row_start[s + 1]):
+                values[slot] = work[pattern.rows[p]]
+                work[pattern.rows[p]] = 0.0
+                slot += 1
+    return diagonal
+
+
+@helper
+def _inverse_root(pivot: float, diagonal: float) -> tuple[float, bool]:
+    """1/√pivot, and whether the row is numerically dependent on the earlier ones."""
+    if diagonal == 0:  # an empty row
+        return 1 / math.sqrt(SHIFT), True
+    pivot += SHIFT * diagonal
+    if pivot < 0.1 * SHIFT * diagonal:  # nothing but rounding is left: leave the row out of this step
+        return 0.0, True
+    return 1 / math.sqrt(pivot), pivot < _SMALL_PIVOT * diagonal
+
+
+@compiled
+def factor_simplicial(pattern: Pattern, values: Floats, diagonal: Floats) -> int:
+    """Left-looking, in place. Returns the number of small pivots."""
+    m, start, rows = len(diagonal), pattern.row_start, pattern.rows
+    work, cursor = np.zeros(m), start.copy()
+    waiting, following = np.full(m, m, np.uint32), np.empty(m, np.uint32)  # columns, by their next row
+    small = 0
+    for j in range(m):
+        k = waiting[j]
+        while k != m:
+            here, end, after = cursor[k], start[k + 1], following[k]
+            multiplier = values[here]
+            for p in range(here, end):
+                work[rows[p]] += multiplier * values[p]
+            if here + 1 < end:
+                cursor[k], following[k] = here + 1, waiting[rows[here + 1]]
+                waiting[rows[here + 1]] = k
+            k = after
+        here, end = start[j], start[j + 1]
+        scale, is_small = _inverse_root(values[here] - work[j], diagonal[j])
+        values[here] = scale
+        small += is_small
+        for p in range(here + 1, end):
+            values[p] = (values[p] - work[rows[p]]) * scale
+            work[rows[p]] = 0.0
+        if here + 1 < end:
+            cursor[j], following[j] = here + 1, waiting[rows[here + 1]]
+            waiting[rows[here + 1]] = j
+    return small
+
+
+@compiled
+def solve_simplicial(pattern: Pattern, values: Floats, x: Floats, transposed: bool) -> None:
+    start, rows = pattern.row_start, pattern.rows
+    if transposed:
+        for j in range(len(x) - 1, -1, -1):
+            total = x[j]
+            for p in range(start[j] + 1, start[j + 1]):
+                total -= values[p] * x[rows[p]]
+            x[j] = total * values[start[j]]
+    else:
+        for j in range(len(x)):
+            x[j] = solved = x[j] * values[start[j]]
+            for p in range(start[j] + 1, start[j + 1]):
+                x[rows[p]] -= values[p] * solved
+
+
+@helper
+def _add_multiple(target: Floats, to: int, source: Floats, origin: int, length: int, weight: float) -> None:
+    to_at, from_at = np.uint64(to), np.uint64(origin)
+    for i in range(np.uint64(length)):
+        target[to_at + i] += weight * source[from_at + i]
+
+
+@helper
+def _subtract_outer(
+    target: Floats,
+    at: tuple[int, int],
+    panel: Floats,
+    origin: tuple[int, int],
+    shape: tuple[int, int, int],
+    fortran: tuple[np.ndarray, Floats],
+) -> None:
+    """target −= P Qᵀ, where P is m by k and Q is its first n rows. `at` and `origin` are (offset, stride)."""
+    m, n, k = shape
+    if m * n * k < _BLAS_FROM or k == 1:
+        for j in range(n):
+            for column in range(k):
+                source = origin[0] + column * origin[1] + j
+                _add_multiple(target, at[0] + j * at[1] + j, panel, source, m - j, -panel[source])
+        return
+    integers, reals = fortran  # every argument goes by reference
+    integers[0], integers[1], integers[2], integers[3], integers[4] = m, n, k, origin[1], at[1]
+    i, r, word = np.uintp(integers.ctypes.data), np.uintp(reals.ctypes.data), np.uintp(4)
+    a = np.uintp(panel.ctypes.data) + np.uintp(8 * origin[0])
+    c = np.uintp(target.ctypes.data) + np.uintp(8 * at[0])
+    lda, ldc, flags = i + np.uintp(12), i + np.uintp(16), i + np.uintp(20)
+    _dgemm(flags, flags + word, i, i + word, i + word + word, r, a, lda, a, lda, r + word + word, c, ldc)
+
+
+@helper
+def _factor_panel(values: Floats, at: int, height: int, diagonal: Floats, fortran: tuple) -> int:
+    width, small = len(diagonal), 0
+    for strip in range(0, width, _STRIP):
+        end = min(strip + _STRIP, width)
+        corner, shape = at + strip * height + strip, (height - strip, end - strip, strip)
+        _subtract_outer(values, (corner, height), values, (at + strip, height), shape, fortran)
+        for j in range(strip, end):
+            pivot = at + j * height + j
+            for k in range(strip, j):
+                _add_multiple(values, pivot, values, at + k * height + j, height - j, -values[at + k * height + j])
+            scale, is_small = _inverse_root(values[pivot], diagonal[j])
+            values[pivot] = scale
+            small += is_small
+            for p in range(np.uint64(pivot + 1), np.uint64(pivot + height - j)):
+                values[p] *= scale
+    return small
+
+
+@compiled
+def factor_supernodal(pattern: Pattern, values: Floats, diagonal: Floats, update: Floats) -> int:
+    """Left-looking, in place. `update` has room for the largest panel. Returns the number of small pivots."""
+    first, start = pattern.first.astype(np.int64), pattern.row_start.astype(np.int64)
+    count, rows = len(first) - 1, pattern.rows
+    waiting, following, cursor = np.full(count, -1), np.empty(count, np.int64), start.copy()
+    place = np.empty(len(diagonal), np.uint32)
+    fortran = (np.full(7, ord("N"), np.int32), np.ones(2))
+    fortran[0][6], fortran[1][0] = ord("T"), -1.0
+    small = 0
+    for s in range(count):
+        at, height = np.int64(pattern.value_start[s]), start[s + 1] - start[s]
+        for p in range(height):
+            place[rows[start[s] + p]] = p
+        k = waiting[s]
+        while k >= 0:
+            here, end, after = cursor[k], start[k + 1], following[k]
+            inside = here
+            while inside < end and rows[inside] < first[s + 1]:
+                inside += 1
+            m, n, width = end - here, inside - here, first[k + 1] - first[k]
+            origin = (pattern.value_start[k] + here - start[k], end - start[k])
+            top = np.int64(place[rows[here]])
+            if place[rows[end - 1]] - top == m - 1:  # the rows are adjacent in the target too
+                _subtract_outer(values, (at + top * height + top, height), values, origin, (m, n, width), fortran)
+            else:
+                update[: m * n] = 0.0
+                _subtract_outer(update, (0, m), values, origin, (m, n, width), fortran)
+                for j in range(n):
+                    to, source = np.uint64(at + place[rows[here + j]] * height), np.uint64(j * m)
+                    for i in range(np.uint64(j), np.uint64(m)):
+                        values[to + place[rows[np.uint64(here) + i]]] += update[source + i]
+            if inside < end:
+                cursor[k], following[k] = inside, waiting[pattern.owner[rows[inside]]]
+                waiting[pattern.owner[rows[inside]]] = k
+            k = after
+        small += _factor_panel(values, at, height, diagonal[first[s] : first[s + 1]], fortran)
+        below = start[s] + first[s + 1] - first[s]
+        if below < start[s + 1]:
+            cursor[s], following[s] = below, waiting[pattern.owner[rows[below]]]
+            waiting[pattern.owner[rows[below]]] = s
+    return small
+
+
+@helper
+def _dot(x: Floats, x_at: int, y: Floats, y_at: int, length: int) -> float:
+    """With four partial sums in a fixed order: the compiler may not reorder a single one."""
+    a = b = c = d = 0.0
+    p, q, one = np.uint64(x_at), np.uint64(y_at), np.uint64(1)
+    for _ in range(length // 4):
+        a += x[p] * y[q]
+        b += x[p + one] * y[q + one]
+        c += x[p + np.uint64(2)] * y[q + np.uint64(2)]
+        d += x[p + np.uint64(3)] * y[q + np.uint64(3)]
+        p, q = p + np.uint64(4), q + np.uint64(4)
+    for i in range(np.uint64(length % 4)):
+        a += x[p + i] * y[q + i]
+    return (a + b) + (c + d)
+
+
+@compiled
+def solve_supernodal(pattern: Pattern, values: Floats, x: Floats, transposed: bool) -> None:
+    count, work = len(pattern.first) - 1, np.empty(len(x))
+    for turn in range(count):
+        s = count - 1 - turn if transposed else turn
+        top, at = pattern.row_start[s], np.int64(pattern.value_start[s])
+        height, width = np.int64(pattern.row_start[s + 1]) - top, np.int64(pattern.first[s + 1]) - pattern.first[s]
+        for i in range(np.uint64(height)):
+            work[i] = x[pattern.rows[top + i]]
+        if transposed:
+            for j in range(width - 1, -1, -1):
+                pivot = at + j * height + j
+                work[j] = (work[j] - _dot(values, pivot + 1, work, j + 1, height - j - 1)) * values[pivot]
+        else:
+            for j in range(width):
+                pivot = at + j * height + j
+                work[j] *= values[pivot]
+                _add_multiple(work, j + 1, values, pivot + 1, height - j - 1, -work[j])
+        for i in range(np.uint64(width if transposed else height)):
+            x[pattern.rows[top + i]] = work[i]

@@ -1,0 +1,57 @@
+"""A point and a direction from it: everything that a step rule may look at."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ipmbench.common.compiler import Floats
+from ipmbench.engine.endings import Breakdown
+from ipmbench.engine.formulations import Formulation, Point
+from ipmbench.engine.newton import Direction
+from ipmbench.kernels.kernel import Kernel
+
+
+def proximity(kernel: Kernel, point: Point, mu: float) -> float:
+    """Ψ(v), with v = √(xs/μ). It may be infinite."""
+    psi = kernel.proximity(point.scaling.lam / math.sqrt(mu))
+    if not psi > -math.inf:
+        raise Breakdown("the kernel has no value at the current point")
+    return psi
+
+
+def descent(kernel: Kernel, point: Point, mu: float) -> tuple[Floats, float]:
+    """The right-hand side of d_x + d_s = −ψ′(v), times √μ as the scaling has it; and δ = ½‖ψ′(v)‖."""
+    v = point.scaling.lam / math.sqrt(mu)
+    gradient = kernel.d1(v)
+    delta = math.sqrt(gradient.dot(gradient)) / 2
+    if not delta < 1e140:
+        raise Breakdown(f"the kernel's derivative overflows; v ranges from {np.min(v):.3g} to {np.max(v):.3g}")
+    gradient *= -math.sqrt(mu)
+    return point.scaling.diagonal(gradient), delta
+
+
+@dataclass(frozen=True, slots=True)
+class Line:
+    kernel: Kernel
+    point: Point
+    direction: Direction
+    mu: float
+    psi: float  # Ψ(v)
+    delta: float  # ½‖ψ′(v)‖
+
+    def boundary(self) -> float:
+        """The step at which the cone ends; may be infinite."""
+        return self.point.scaling.boundary(self.direction.scaled_dx, self.direction.scaled_ds)
+
+    def slope(self, alpha: float) -> float:
+        """dΨ/dα after a step α. At α = 0 it is −2δ²."""
+        v, rate = self.point.scaling.along(self.direction.scaled_dx, self.direction.scaled_ds, alpha)
+        v /= math.sqrt(self.mu)
+        return float(self.kernel.d1(v).dot(rate)) / math.sqrt(self.mu)
+
+
+def newton_line(formulation: Formulation, kernel: Kernel, point: Point, mu: float, psi: float) -> Line:
+    """The kernel's direction toward the μ-centre, from the point where `formulation` was linearised."""
+    g, delta = descent(kernel, point, mu)
+    return Line(kernel, point, formulation.direction(g), mu, psi, delta)

@@ -1,0 +1,1 @@
+"""One method to a file. Ours have `run(formulation, point, kernel, settings, progress)`; peers have `solve`."""

@@ -1,0 +1,26 @@
+"""The generic primal-dual method of all five sources (El Ghami, Figure 1.1)."""
+
+from ipmbench.engine import steps
+from ipmbench.engine.formulations import Formulation, Point
+from ipmbench.engine.line import newton_line, proximity
+from ipmbench.engine.progress import Progress
+from ipmbench.engine.settings import Settings
+from ipmbench.kernels.kernel import Kernel
+
+
+def run(formulation: Formulation, point: Point, kernel: Kernel, settings: Settings, progress: Progress) -> None:
+    step_length = steps.rule(settings.step, kernel)
+    mu = 1.0
+    progress.begin(formulation, point, mu)
+    while not progress.should_stop(mu):
+        mu *= 1 - settings.theta  # in this very form: the printed counts follow its rounding
+        psi = proximity(kernel, point, mu)
+        progress.new_outer(mu, psi)
+        while psi > settings.tau:
+            progress.allow_step()
+            formulation.linearise(point)
+            line = newton_line(formulation, kernel, point, mu, psi)
+            alpha = step_length(line)
+            point = formulation.move(point, alpha, line.direction)
+            psi = proximity(kernel, point, mu)
+            progress.stepped(point, mu, psi, alpha)

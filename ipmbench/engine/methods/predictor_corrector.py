@@ -1,0 +1,70 @@
+"""Mehrotra's predictor-corrector, steered by the kernel (El Ghami, chapter 4, footnote 3).
+
+The kernel gives the neighbourhood Ψ(v) ≤ τ, with v taken at the mean of the products, and the
+direction that is used when the predictor or the corrector is blocked.
+"""
+
+import math
+
+from ipmbench.engine.endings import Stall
+from ipmbench.engine.formulations import Formulation, Point
+from ipmbench.engine.line import newton_line, proximity
+from ipmbench.engine.newton import Direction
+from ipmbench.engine.progress import Progress
+from ipmbench.engine.settings import Settings
+from ipmbench.engine.steps import line_search
+from ipmbench.kernels.kernel import Kernel
+
+_SHORT = 0.02  # a shorter step counts as blocked
+_BACKTRACK = 0.9
+_FALLBACK_TARGET = 0.5  # of μ, for the step along the kernel's direction
+
+
+def run(formulation: Formulation, point: Point, kernel: Kernel, settings: Settings, progress: Progress) -> None:
+    n = formulation.cone.rank
+    mu = point.gap / n
+    progress.begin(formulation, point, mu)
+    psi = proximity(kernel, point, mu)
+    while not progress.should_stop(mu):
+        progress.allow_step()
+        progress.new_outer(mu, psi)
+        formulation.linearise(point)
+        scaling, lam = point.scaling, point.scaling.lam
+
+        predictor = formulation.direction(scaling.diagonal(-lam))
+        reach = min(1.0, scaling.boundary(predictor.scaled_dx, predictor.scaled_ds))
+        alpha = 0.0
+        if reach >= _SHORT:
+            target = (1 - reach) ** 3 * mu
+            second_order = scaling.second_order(predictor.scaled_dx, predictor.scaled_ds)
+            direction = formulation.direction(scaling.diagonal(target / lam - lam) - second_order)
+            alpha, moved = _backtrack(formulation, kernel, point, direction, max(settings.tau, psi))
+        if not alpha:
+            target = mu * (_FALLBACK_TARGET if psi <= settings.tau / 2 else 1.0)
+            line = newton_line(formulation, kernel, point, target, psi)
+            alpha = line_search.length(line, limit=2.0)
+            moved = formulation.move(point, alpha, line.direction)
+
+        point = moved
+        mu = point.gap / n
+        psi = proximity(kernel, point, mu)
+        progress.stepped(point, mu, psi, alpha)
+
+
+def _backtrack(
+    formulation: Formulation, kernel: Kernel, point: Point, direction: Direction, tau: float
+) -> tuple[float, Point]:
+    """The longest step that stays in the neighbourhood, and its point; or 0 if that step is short."""
+    boundary = point.scaling.boundary(direction.scaled_dx, direction.scaled_ds)
+    # Go nearer to the boundary the nearer the step is to a full one.
+    alpha = min(1.0, boundary * max(0.9, min(math.sqrt(boundary), 0.9999)))
+    while alpha >= _SHORT:
+        try:
+            moved = formulation.move(point, alpha, direction)
+        except Stall:
+            pass
+        else:
+            if proximity(kernel, moved, moved.gap / formulation.cone.rank) <= tau:
+                return alpha, moved
+        alpha *= max(_BACKTRACK, 1 - 10 * (1 - alpha / boundary))
+    return 0.0, point

@@ -1,0 +1,85 @@
+"""The Newton system, for any cone:  A dx = r_p,  Aᵀdy + ds = r_d,  scaled dx + scaled ds = g."""
+
+import math
+from typing import NamedTuple
+
+
+from ipmbench.common.compiler import Floats
+from ipmbench.engine.cones.base import Scaling
+from ipmbench.engine.endings import Stall
+from ipmbench.engine.forms.standard import StandardForm
+from ipmbench.engine.linalg.sparse import plus, row_norms, times, transposed_times
+
+_MOST_REFINEMENTS = 12
+
+
+class Direction(NamedTuple):
+    dx: Floats
+    dy: Floats
+    ds: Floats
+    scaled_dx: Floats
+    scaled_ds: Floats
+
+    def plus(self, weight: float, other: "Direction") -> "Direction":
+        return Direction(*(plus(mine, weight, theirs) for mine, theirs in zip(self, other, strict=True)))
+
+
+class NewtonSystem:
+    """Solved through the normal equations, which leave all the error in A dx = r_p. Refinement removes it."""
+
+    def __init__(self, form: StandardForm) -> None:
+        self.matrix, self.solver = form.matrix, form.linear_solver()
+        self.row_weights = 1 / row_norms(form.matrix)
+        self.small_pivots = self.refinements = 0
+
+    def factor(self, scaling: Scaling) -> None:
+        self.scaling = scaling
+        self.small_pivots += self.solver.factor(scaling)
+
+    def solve(self, r_p: Floats, r_d: Floats, g: Floats, allowed_error: float) -> Direction:
+        scaled_dx = g - self.scaling.scale_dual(r_d)
+        dx = self.scaling.unscale_primal(scaled_dx)
+        dy, pushed, scaled, unscaled = self._correction(r_p - times(self.matrix, dx))
+        dx += unscaled
+        scaled_dx += scaled
+        error = (r_p - times(self.matrix, dx)) * self.row_weights
+        size = math.sqrt(error.dot(error))
+        if not math.isfinite(size):
+            raise Stall("the Newton direction is not finite")
+        if size > allowed_error:
+            self._refine((dy, pushed, scaled_dx, dx), error, allowed_error)
+        return Direction(dx, dy, r_d - pushed, scaled_dx, g - scaled_dx)
+
+    def _correction(self, residual: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+        """The dy that removes this residual, Aᵀdy, and the change in dx, scaled and unscaled."""
+        dy = self.solver.solve(residual)
+        pushed = transposed_times(self.matrix, dy)
+        scaled = self.scaling.scale_dual(pushed)
+        return dy, pushed, scaled, self.scaling.unscale_primal(scaled)
+
+    def _refine(self, solution: tuple[Floats, ...], error: Floats, allowed_error: float) -> None:
+        """Generalised conjugate residuals, with the factor as preconditioner. The error never grows."""
+        basis: list[tuple[Floats, tuple[Floats, ...]]] = []
+        size, slow = math.sqrt(error.dot(error)), 0
+        while size > allowed_error and slow < 2 and len(basis) < _MOST_REFINEMENTS:
+            self.refinements += 1
+            parts: tuple[Floats, ...] = self._correction(error / self.row_weights)
+            effect = times(self.matrix, parts[-1]) * self.row_weights
+            fresh = effect.dot(effect)
+            for old_effect, old_parts in basis:
+                overlap = -effect.dot(old_effect) / old_effect.dot(old_effect)
+                effect = plus(effect, overlap, old_effect)
+                parts = tuple(plus(new, overlap, old) for new, old in zip(parts, old_parts, strict=True))
+            if not effect.dot(effect) > 1e-20 * fresh:
+                return
+            basis.append((effect, parts))
+            weight = error.dot(effect) / effect.dot(effect)
+            error = plus(error, -weight, effect)
+            before, size = size, math.sqrt(error.dot(error))
+            if size > 0.99 * before:
+                return
+            slow += size > 0.5 * before
+            for total, part in zip(solution, parts, strict=True):
+                total += weight * part
+
+

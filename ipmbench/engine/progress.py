@@ -1,0 +1,102 @@
+"""The bookkeeping of a run, kept out of the methods: counts, limits, the log and the best point."""
+
+import math
+import time
+from collections.abc import Callable
+
+from ipmbench.engine.check.base import Check, certified
+from ipmbench.engine.endings import EarlyEnd, IterationLimit, TimeLimit
+from ipmbench.engine.formulations import Embedding, Formulation, Point
+from ipmbench.engine.result import Answer, Step
+from ipmbench.engine.settings import Settings
+
+Observer = Callable[[Step], None]
+
+# `stop: accuracy` gives up once μ has fallen by this factor without the error halving. Far from
+# an answer it waits longer: t may have to fall a long way before the errors of (x, y)/t do.
+_PATIENCE_NEAR, _PATIENCE_FAR, _NEAR = 1e-6, 1e-24, 1e-6
+
+
+class Progress:
+    def __init__(self, settings: Settings, check: Check, observer: Observer | None) -> None:
+        self.settings, self.check, self.observer = settings, check, observer
+        self.answer = Answer()
+        self.deadline = time.monotonic() + (settings.time_limit or math.inf)
+        self.best_error = self.error_at_gain = self.mu_at_gain = math.inf
+        self.outer_at_gain = 0
+        self.judged: Point | None = None
+
+    def begin(self, formulation: Formulation, point: Point, mu: float) -> None:
+        self.formulation, self.point = formulation, point
+        self.log(mu, math.nan, None)
+
+    def new_outer(self, mu: float, psi: float) -> None:
+        self.answer.outer += 1
+        self.answer.idle_outer += 1
+        self.steps_at_update = self.answer.newton_steps
+        if self.answer.outer % 1024 == 0:  # with a tiny θ, steps can be very far apart
+            self.check_clock()
+        self.log(mu, psi, None)
+
+    def check_clock(self) -> None:
+        if time.monotonic() > self.deadline:
+            raise TimeLimit(f"stopped at the limit of {self.settings.time_limit:g} s")
+
+    def allow_step(self) -> None:
+        if self.answer.newton_steps >= (self.settings.max_iterations or math.inf):
+            raise IterationLimit(f"stopped at the limit of {self.settings.max_iterations} steps")
+        self.check_clock()
+
+    def stepped(self, point: Point, mu: float, psi: float, alpha: float) -> None:
+        self.answer.idle_outer -= self.answer.newton_steps == self.steps_at_update
+        self.answer.newton_steps += 1
+        self.point = point
+        self.log(mu, psi, alpha)
+
+    def log(self, mu: float, psi: float, alpha: float | None) -> None:
+        if self.observer:
+            first = int(isinstance(self.formulation, Embedding))
+            products = tuple(float(lam) ** 2 for lam in self.point.scaling.lam[first : first + 2])
+            self.observer(Step(self.answer.outer, self.answer.newton_steps, mu, psi, alpha, self.point.gap, products))
+
+    def should_stop(self, mu: float) -> bool:
+        if self.settings.stop == "mu":
+            return self.formulation.cone.rank * mu < self.settings.epsilon
+        if self.judge(mu):
+            return True
+        patience = _PATIENCE_NEAR if self.best_error < _NEAR else _PATIENCE_FAR
+        if mu < patience * min(self.mu_at_gain, 1.0) and self.answer.outer >= self.outer_at_gain + 3:
+            self.answer.note = "the errors stopped improving"
+            return True
+        return False
+
+    def judge(self, mu: float) -> bool:
+        """Keep the current point if it is the best so far. True if it is within ε, or a certificate."""
+        if self.judged is self.point:
+            return False
+        self.judged = self.point
+        x, y = self.formulation.answer(self.point)
+        error = self.check.errors(x, y).worst
+        if error < self.best_error or self.answer.x is None:
+            self.best_error, self.answer.x, self.answer.y = error, x, y
+        if error < self.error_at_gain / 2:
+            self.error_at_gain, self.mu_at_gain, self.outer_at_gain = error, mu, self.answer.outer
+        if error < self.settings.epsilon:
+            return True
+        rays = self.answer.rays = self.formulation.rays(self.point)
+        wanted = min(self.settings.epsilon, self.settings.tolerance)
+        return rays is not None and (
+            certified(self.check.dual_ray, rays[1], wanted) is not None
+            or certified(self.check.primal_ray, rays[0], wanted) is not None
+        )
+
+    def conclude(self, early_end: EarlyEnd | None) -> Answer:
+        self.judge(0.0)
+        system = self.formulation.system
+        self.answer.early_end = early_end
+        self.answer.details |= {
+            "pairs": self.formulation.cone.rank,
+            "small_pivots": system.small_pivots,
+            "refinements": system.refinements,
+        }
+        return self.answer

@@ -1,0 +1,56 @@
+"""Step rules. To add one, add a file here; `my_rule.py` becomes `step: my-rule`.
+
+A rule's file has `length(line, **parameters)`, which returns α. It may have `PARAMETERS`, which maps
+each parameter to its default and its open range, and `require(kernel)`, which refuses a kernel.
+"""
+
+import pkgutil
+from collections.abc import Callable
+from functools import cache, partial
+from importlib import import_module
+from types import ModuleType
+from typing import TYPE_CHECKING
+
+from ipmbench.common.errors import InputError, unknown
+from ipmbench.kernels import calls, formula
+
+if TYPE_CHECKING:
+    from ipmbench.engine.line import Line
+    from ipmbench.kernels.kernel import Kernel
+
+
+def names() -> list[str]:
+    return [module.name.replace("_", "-") for module in pkgutil.iter_modules(__path__)]
+
+
+@cache
+def _read(text: str) -> tuple[str, ModuleType, dict[str, float]]:
+    name, arguments = calls.split_call(text) or (text, [])
+    name = name.lower()
+    if name not in names():
+        raise unknown("step rule", name, names())
+    module = import_module(f"{__name__}.{name.replace('-', '_')}")
+    parameters = getattr(module, "PARAMETERS", {})
+    given, values = calls.bind(name, arguments, list(parameters)), {}
+    for key, (default, low, high) in parameters.items():
+        values[key] = calls.constant(given[key]) if key in given else default
+        if not low < values[key] < high:
+            raise InputError(f"{key} of {name} must lie between {low} and {high}, not at {values[key]:g}")
+    return name, module, values
+
+
+def label(text: str) -> str:
+    """The rule with every parameter stated."""
+    name, _, values = _read(text)
+    return calls.join_call(name, {key: formula.number_text(value) for key, value in values.items()})
+
+
+def has_requirements(text: str) -> bool:
+    return hasattr(_read(text)[1], "require")
+
+
+def rule(text: str, kernel: "Kernel") -> Callable[["Line"], float]:
+    _, module, values = _read(text)
+    if has_requirements(text):
+        module.require(kernel)
+    return partial(module.length, **values)

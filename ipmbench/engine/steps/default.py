@@ -1,0 +1,19 @@
+"""`default`: the step of the theory, 1/ψ″(ρ(2δ)) (El Ghami, Theorem 2.3.9)."""
+
+import math
+
+from ipmbench.common.errors import InputError
+from ipmbench.engine.line import Line
+from ipmbench.kernels.kernel import Kernel, at
+
+
+def require(kernel: Kernel) -> None:
+    if math.isnan(kernel.rho(1e9)):
+        raise InputError(
+            f"{kernel.spec.label} has a finite barrier, so the step 'default' is undefined far from the centre; "
+            "use 'paper' (for the kernel 'finite') or 'line-search'"
+        )
+
+
+def length(line: Line) -> float:
+    return 1 / at(line.kernel.d2, line.kernel.rho(2 * line.delta))

@@ -1,0 +1,61 @@
+"""`line-search(limit)`: minimise Ψ along the direction, over 0 < α ≤ limit inside the cone.
+
+It finds the zero of dΨ/dα. Near the boundary that slope grows like a power of the distance
+left, or faster, so the search works with asinh(slope) against −log(distance left), where the
+curve is close to a straight line.
+"""
+
+import math
+
+from ipmbench.engine.endings import Stall
+from ipmbench.engine.line import Line
+
+PARAMETERS = {"limit": (2.0, 0, math.inf)}
+_FLAT = 1e-3  # of the slope at α = 0
+_CLOSEST = 25.0  # −log of the share of the way to the boundary that is always left
+_MOST_TRIALS = 60
+
+
+def length(line: Line, limit: float) -> float:
+    boundary = min(line.boundary(), 1e3 * limit)
+    steepness = 2 * line.delta**2
+    if not (steepness > 0 and boundary > 0):
+        raise Stall("Ψ has no direction of descent")
+
+    def step(u: float) -> float:
+        return -boundary * math.expm1(-u)
+
+    def position(alpha: float) -> float:
+        return min(-math.log1p(-alpha / boundary), _CLOSEST) if alpha < boundary else _CLOSEST
+
+    # Regula falsi with the Anderson-Björck rule. Until the slope turns, extrapolate toward `end`.
+    end = position(limit)
+    low, at_low, high, at_high = 0.0, math.asinh(-1), math.inf, math.inf
+    u, last_rose = min(position(min(1.0, 0.95 * boundary)), end), None
+    for _ in range(_MOST_TRIALS):
+        value = math.asinh(line.slope(step(u)) / steepness)
+        if abs(value) <= _FLAT or (value < 0 and u == end):
+            return step(u)
+        rose = not value < 0  # NaN and overflow count as too far
+        if rose:
+            at_low *= _damping(value, at_high) if last_rose else 1
+            high, at_high = u, value
+        elif high < math.inf:
+            at_high *= _damping(value, at_low) if last_rose is False else 1
+            low, at_low = u, value
+        else:
+            reach = (u - low) * value / (at_low - value) if value > at_low else math.inf
+            low, at_low, u = u, value, min(u + min(1.2 * reach, 3.0), end)
+            continue
+        last_rose = rose
+        if high - low <= 1e-6 * high:
+            break
+        u = low + (high - low) * (at_low / (at_low - at_high) if math.isfinite(at_high) else 0.3)
+    if not low:
+        raise Stall("the line search found no decrease")
+    return step(low)
+
+
+def _damping(new: float, old: float) -> float:
+    factor = 1 - new / old
+    return factor if factor > 0.1 else 0.5
