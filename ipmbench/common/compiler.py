@@ -5,6 +5,7 @@ no compilation can fall inside a timed run. There is no fastmath, because counts
 """
 
 import inspect
+import os
 from collections.abc import Callable
 from typing import Annotated, Any, TypeVar, get_args
 
@@ -20,6 +21,7 @@ Indices = Annotated[NDArray[np.uint32], numba.uint32[::1]]
 
 _SCALARS = {float: numba.float64, int: numba.int64, bool: numba.boolean}
 _OPTIONS: dict[str, Any] = {"cache": True, "nogil": True, "error_model": "numpy"}
+_KEPT_ALIVE: list[Any] = []
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
@@ -36,10 +38,22 @@ def compiled(function: Function) -> Function:
     parameters = inspect.signature(function).parameters.values()
     signature = tuple(_numba_type(parameter.annotation) for parameter in parameters)
     dispatcher: Any = numba.njit(signature, **_OPTIONS)(function)
-    return dispatcher
+    if os.environ.get("IPMBENCH_CHECK_TYPES") or not any(isinstance(t, numba.types.BaseTuple) for t in signature):
+        return dispatcher
+    # Checking the types inside a tuple takes longer than a small problem's arithmetic, so it is
+    # left to the test suite, which sets the variable above.
+    entry: Any = dispatcher.get_overload(signature)
+    _KEPT_ALIVE.append(dispatcher)
+    return entry
 
 
 def helper(function: Function) -> Function:
     """A function that only compiled code in the same file calls: Numba's cache watches one file."""
-    dispatcher: Any = numba.njit(nogil=True, error_model="numpy")(function)
+    dispatcher: Any = numba.njit(error_model="numpy")(function)
+    return dispatcher
+
+
+def leaf(function: Function) -> Function:
+    """A helper that allocates nothing, and so need not count references to its arrays."""
+    dispatcher: Any = numba.njit(error_model="numpy", _nrt=False)(function)
     return dispatcher

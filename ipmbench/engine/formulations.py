@@ -9,7 +9,7 @@ from ipmbench.common.compiler import Floats
 from ipmbench.engine.cones.base import OutsideCone, Scaling
 from ipmbench.engine.endings import Stall
 from ipmbench.engine.forms.standard import StandardForm
-from ipmbench.engine.linalg.sparse import plus, times, transposed_times
+from ipmbench.engine.linalg.sparse import plus, residual, transposed_times
 from ipmbench.engine.newton import Direction, NewtonSystem
 
 _ROUNDING = 1e-15
@@ -57,7 +57,7 @@ class Formulation:
         form, t = self.form, self.weight(point)
         r_d = plus(point.s, -t, form.c)
         r_d += transposed_times(form.matrix, point.y)
-        return t * form.b - times(form.matrix, point.x), np.negative(r_d, out=r_d)
+        return residual(form.matrix, point.x, t * form.b), np.negative(r_d, out=r_d)
 
     def linearise(self, point: Point) -> None:
         """One factorisation, which serves every `direction` from this point."""
@@ -106,7 +106,7 @@ class Embedding(Formulation):
         # The direction with dt = t, as a correction to the point: a smaller and better posed system.
         self.r_d[0] = -2 * point.s[0]
         correction = self.system.solve(self.r_p, self.r_d, -2 * self.centre, self.allowed_error)
-        self.homogeneous = correction.plus(1.0, Direction(point.x, point.y, point.s, self.centre, self.centre))
+        self.homogeneous = correction.add(1.0, Direction(point.x, point.y, point.s, self.centre, self.centre))
         self.drift = self.cone.rank + self._normalisation(point.x, point.y)
         self.pivot = self._normalisation(self.homogeneous.dx, self.homogeneous.dy)
 
@@ -120,7 +120,7 @@ class Embedding(Formulation):
         share = -(self.drift + self._normalisation(fixed_t.dx, fixed_t.dy)) / self.pivot
         if not math.isfinite(share):
             raise Stall("the embedding is singular")
-        return fixed_t.plus(share, self.homogeneous)
+        return fixed_t.add(share, self.homogeneous)
 
     def _normalisation(self, x: Floats, y: Floats) -> float:
         return self.c_bar.dot(x) - self.b_bar.dot(y)

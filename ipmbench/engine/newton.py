@@ -4,11 +4,11 @@ import math
 from typing import NamedTuple
 
 
-from ipmbench.common.compiler import Floats
+from ipmbench.common.compiler import Floats, compiled
 from ipmbench.engine.cones.base import Scaling
 from ipmbench.engine.endings import Stall
 from ipmbench.engine.forms.standard import StandardForm
-from ipmbench.engine.linalg.sparse import plus, row_norms, times, transposed_times
+from ipmbench.engine.linalg.sparse import plus, residual, row_norms, transposed_times
 
 _MOST_REFINEMENTS = 12
 
@@ -20,8 +20,18 @@ class Direction(NamedTuple):
     scaled_dx: Floats
     scaled_ds: Floats
 
-    def plus(self, weight: float, other: "Direction") -> "Direction":
-        return Direction(*(plus(mine, weight, theirs) for mine, theirs in zip(self, other, strict=True)))
+    def add(self, weight: float, other: "Direction") -> "Direction":
+        """In place."""
+        _add(self, weight, other)
+        return self
+
+
+@compiled
+def _add(direction: Direction, weight: float, other: Direction) -> None:
+    for k in range(len(direction)):
+        mine, theirs = direction[k], other[k]
+        for i in range(len(mine)):
+            mine[i] += weight * theirs[i]
 
 
 class NewtonSystem:
@@ -39,10 +49,10 @@ class NewtonSystem:
     def solve(self, r_p: Floats, r_d: Floats, g: Floats, allowed_error: float) -> Direction:
         scaled_dx = g - self.scaling.scale_dual(r_d)
         dx = self.scaling.unscale_primal(scaled_dx)
-        dy, pushed, scaled, unscaled = self._correction(r_p - times(self.matrix, dx))
+        dy, pushed, scaled, unscaled = self._correction(residual(self.matrix, dx, r_p))
         dx += unscaled
         scaled_dx += scaled
-        error = (r_p - times(self.matrix, dx)) * self.row_weights
+        error = residual(self.matrix, dx, r_p) * self.row_weights
         size = math.sqrt(error.dot(error))
         if not math.isfinite(size):
             raise Stall("the Newton direction is not finite")
@@ -50,9 +60,9 @@ class NewtonSystem:
             self._refine((dy, pushed, scaled_dx, dx), error, allowed_error)
         return Direction(dx, dy, r_d - pushed, scaled_dx, g - scaled_dx)
 
-    def _correction(self, residual: Floats) -> tuple[Floats, Floats, Floats, Floats]:
-        """The dy that removes this residual, Aᵀdy, and the change in dx, scaled and unscaled."""
-        dy = self.solver.solve(residual)
+    def _correction(self, error: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+        """The dy that removes this error, Aᵀdy, and the change in dx, scaled and unscaled."""
+        dy = self.solver.solve(error)
         pushed = transposed_times(self.matrix, dy)
         scaled = self.scaling.scale_dual(pushed)
         return dy, pushed, scaled, self.scaling.unscale_primal(scaled)
@@ -64,7 +74,7 @@ class NewtonSystem:
         while size > allowed_error and slow < 2 and len(basis) < _MOST_REFINEMENTS:
             self.refinements += 1
             parts: tuple[Floats, ...] = self._correction(error / self.row_weights)
-            effect = times(self.matrix, parts[-1]) * self.row_weights
+            effect = residual(self.matrix, parts[-1], 0 * error) * -self.row_weights
             fresh = effect.dot(effect)
             for old_effect, old_parts in basis:
                 overlap = -effect.dot(old_effect) / old_effect.dot(old_effect)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ipmbench.common.compiler import FloatGrid, Floats, Indices, compiled, helper
+from ipmbench.common.compiler import FloatGrid, Floats, Indices, compiled, helper, leaf
 
 ADD, MULTIPLY, SHIFT, SCALE, INVERT, CONSTANT, SQRT, POWER, LOG, EXP = range(10)
 SIN, COS, TAN, ATAN, SINH, COSH, TANH, TABLE = range(10, 18)
@@ -26,7 +26,7 @@ class Program(NamedTuple):
     panels: FloatGrid
 
 
-@helper
+@leaf
 def _look_up(panels: FloatGrid, first: int, count: int, t: float) -> float:
     low, high = first, first + count - 1
     while low < high:

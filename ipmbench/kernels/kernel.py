@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from functools import cached_property, lru_cache, partial
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -22,7 +22,8 @@ class Kernel:
         self.psi, self.d1, self.d2 = (self._function(n, order) for order in range(3))
 
     def _function(self, n: int, order: int) -> ArrayFunction:
-        return partial(interpreter.evaluate, program.translate(symbolic.derivative(self.spec, n, order)))
+        code = program.translate(symbolic.derivative(self.spec, n, order))
+        return lambda t: interpreter.evaluate(code, np.ascontiguousarray(t, dtype=float))
 
     def proximity(self, v: Floats) -> float:
         """Ψ(v) = Σψ(vᵢ)."""

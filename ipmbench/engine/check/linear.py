@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ipmbench.common.compiler import Floats, compiled
+from ipmbench.common.compiler import Floats, Indices, compiled
 from ipmbench.engine.check.base import NO_RAY, SIGNIFICANCE, Check, Errors, RayErrors
 from ipmbench.problems.model import LinearProblem
 
@@ -12,7 +12,8 @@ from ipmbench.problems.model import LinearProblem
 class LinearCheck(Check):
     def __init__(self, problem: LinearProblem) -> None:
         self.problem, self.c = problem, problem.minimised_costs
-        self.matrix, self.transposed = problem.matrix, problem.matrix.T
+        self.matrix = problem.matrix
+        self.rows = self.matrix.indptr.astype(np.uint32), self.matrix.indices.astype(np.uint32), self.matrix.data
         # Rows and columns are treated alike: (Ax, x) lies between these, with multipliers (y, c − Aᵀy).
         self.lower = np.concatenate([problem.row_lower, problem.lower])
         self.upper = np.concatenate([problem.row_upper, problem.upper])
@@ -20,8 +21,7 @@ class LinearCheck(Check):
         self.c_size = 1 + _largest_finite(self.c)
 
     def errors(self, x: Floats, y: Floats) -> Errors:
-        values = np.concatenate([self.matrix @ x, x])
-        multipliers = np.concatenate([y, self.c - self.transposed @ y])
+        values, multipliers = _products(*self.rows, self.c, x, y)
         primal, dual, dual_objective, doubt = _measure(values, multipliers, self.lower, self.upper)
         cost = float(self.c @ x)
         objective = (-cost if self.problem.maximise else cost) + self.problem.offset
@@ -33,13 +33,13 @@ class LinearCheck(Check):
             return RayErrors(0.0, 0.0)
         leaned_on = np.where(y > 0, self.problem.row_lower, self.problem.row_upper)
         y = np.where(np.isfinite(leaned_on), _cut(y, cut), 0.0)
-        multipliers = np.concatenate([y, -(self.transposed @ y)])
-        terms = np.concatenate([abs(y), abs(self.transposed) @ abs(y)])
+        multipliers = _products(*self.rows, 0 * self.c, self.c, y)[1]
         bounds = np.where(multipliers > 0, self.lower, self.upper)
         backed = np.isfinite(bounds)
         gain = multipliers[backed] @ bounds[backed]
         if not gain > SIGNIFICANCE * (abs(multipliers[backed]) @ abs(bounds[backed])):
             return NO_RAY
+        terms = abs(self._magnitudes(self.c, y)[1])
         return _ray_errors(abs(multipliers[~backed]), terms[~backed], gain)
 
     def primal_ray(self, x: Floats, cut: float) -> RayErrors:
@@ -49,7 +49,12 @@ class LinearCheck(Check):
             return NO_RAY
         change = self.matrix @ x
         blocked = np.isfinite(np.where(change > 0, self.problem.row_upper, self.problem.row_lower))
-        return _ray_errors(abs(change[blocked]), (abs(self.matrix) @ abs(x))[blocked], gain)
+        return _ray_errors(abs(change[blocked]), self._magnitudes(x, 0 * change)[0][: len(change)][blocked], gain)
+
+    def _magnitudes(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+        """The products, with every term taken positive."""
+        start, column, value = self.rows
+        return _products(start, column, abs(value), 0 * self.c, abs(x), abs(y))
 
 
 def _cut(ray: Floats, cut: float) -> Floats:
@@ -68,6 +73,20 @@ def _largest_finite(values: Floats) -> float:
         if largest < abs(value) < math.inf:
             largest = abs(value)
     return largest
+
+
+@compiled
+def _products(start: Indices, column: Indices, value: Floats, c: Floats, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+    """(Ax, x) and (y, c − Aᵀy)."""
+    values, multipliers = np.concatenate((y, x)), np.concatenate((y, c))
+    reduced_costs = multipliers[len(y) :]
+    for i in range(len(y)):
+        total = 0.0
+        for p in range(start[i], start[i + 1]):
+            total += value[p] * x[column[p]]
+            reduced_costs[column[p]] -= value[p] * y[i]
+        values[i] = total
+    return values, multipliers
 
 
 @compiled

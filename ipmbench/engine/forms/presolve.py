@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ipmbench.common.compiler import Floats, Ints, compiled, helper
+from ipmbench.common.compiler import Floats, Ints, compiled, leaf
 from ipmbench.engine.forms.bounded import Bounded
 from ipmbench.engine.linalg.sparse import Sparse, transpose
 
@@ -32,7 +32,7 @@ def reduce(lp: Bounded) -> tuple[Bounded, Reductions]:
     return reduced, _tighten(reduced, transpose(lp.matrix))
 
 
-@helper
+@leaf
 def _activity(lp: Bounded, i: int) -> tuple[float, float, float, int, int]:
     """The least and the greatest value of a row, the fixed columns' part, and the others' count and last."""
     least = most = fixed = 0.0
@@ -48,19 +48,19 @@ def _activity(lp: Bounded, i: int) -> tuple[float, float, float, int, int]:
     return least + fixed, most + fixed, fixed, count, last
 
 
-@helper
+@leaf
 def _close(a: float, b: float) -> bool:
     return math.isfinite(a - b) and abs(a - b) <= _ROUNDING * max(abs(a), abs(b))
 
 
-@helper
+@leaf
 def _note(log: Reductions, size: int, lp: Bounded, i: int, p: int, side: float) -> int:
     log.row[size], log.column[size] = i, lp.matrix.column[p]
     log.coefficient[size], log.side[size] = lp.matrix.value[p], side
     return size + 1
 
 
-@helper
+@leaf
 def _reduce_row(lp: Bounded, i: int, log: Reductions, size: int) -> int:
     a, lower, upper = lp.matrix, lp.row_lower[i], lp.row_upper[i]
     least, most, fixed, count, last = _activity(lp, i)
@@ -87,7 +87,7 @@ def _reduce_row(lp: Bounded, i: int, log: Reductions, size: int) -> int:
     return size
 
 
-@helper
+@leaf
 def _fix_if_dominated(lp: Bounded, columns: Sparse, j: int) -> bool:
     """Fix a column at a bound toward which neither the cost nor any row objects."""
     may_fall, may_rise = lp.c[j] >= 0 and lp.lower[j] > -math.inf, lp.c[j] <= 0 and lp.upper[j] < math.inf

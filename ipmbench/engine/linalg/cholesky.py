@@ -11,13 +11,13 @@ import numpy as np
 from numba import types
 from numba.extending import get_cython_function_address
 
-from ipmbench.common.compiler import Floats, compiled, helper
+from ipmbench.common.compiler import Floats, compiled, leaf
 from ipmbench.engine.linalg.pattern import Pattern
 from ipmbench.engine.linalg.sparse import Sparse
 
 SHIFT = 1e-15  # added to each diagonal entry, relative to it
 _SMALL_PIVOT = 1e-13  # relative to the diagonal entry; such pivots are counted
-_STRIP = 8  # columns of a supernode that are factored without BLAS
+_STRIP = 4  # columns of a supernode that are factored without BLAS
 _BLAS_FROM = 400  # multiplications
 
 # A named symbol, unlike a ctypes pointer, can be cached with the code that calls it.
@@ -47,7 +47,7 @@ def assemble(pattern: Pattern, rows: Sparse, columns: Sparse, d: Floats, values:
     return diagonal
 
 
-@helper
+@leaf
 def _inverse_root(pivot: float, diagonal: float) -> tuple[float, bool]:
     """1/√pivot, and whether the row is numerically dependent on the earlier ones."""
     if diagonal == 0:  # an empty row
@@ -89,30 +89,14 @@ def factor_simplicial(pattern: Pattern, values: Floats, diagonal: Floats) -> int
     return small
 
 
-@compiled
-def solve_simplicial(pattern: Pattern, values: Floats, x: Floats, transposed: bool) -> None:
-    start, rows = pattern.row_start, pattern.rows
-    if transposed:
-        for j in range(len(x) - 1, -1, -1):
-            total = x[j]
-            for p in range(start[j] + 1, start[j + 1]):
-                total -= values[p] * x[rows[p]]
-            x[j] = total * values[start[j]]
-    else:
-        for j in range(len(x)):
-            x[j] = solved = x[j] * values[start[j]]
-            for p in range(start[j] + 1, start[j + 1]):
-                x[rows[p]] -= values[p] * solved
-
-
-@helper
+@leaf
 def _add_multiple(target: Floats, to: int, source: Floats, origin: int, length: int, weight: float) -> None:
     to_at, from_at = np.uint64(to), np.uint64(origin)
     for i in range(np.uint64(length)):
         target[to_at + i] += weight * source[from_at + i]
 
 
-@helper
+@leaf
 def _subtract_outer(
     target: Floats,
     at: tuple[int, int],
@@ -130,21 +114,26 @@ def _subtract_outer(
                 _add_multiple(target, at[0] + j * at[1] + j, panel, source, m - j, -panel[source])
         return
     integers, reals = fortran  # every argument goes by reference
-    integers[0], integers[1], integers[2], integers[3], integers[4] = m, n, k, origin[1], at[1]
     i, r, word = np.uintp(integers.ctypes.data), np.uintp(reals.ctypes.data), np.uintp(4)
-    a = np.uintp(panel.ctypes.data) + np.uintp(8 * origin[0])
-    c = np.uintp(target.ctypes.data) + np.uintp(8 * at[0])
     lda, ldc, flags = i + np.uintp(12), i + np.uintp(16), i + np.uintp(20)
-    _dgemm(flags, flags + word, i, i + word, i + word + word, r, a, lda, a, lda, r + word + word, c, ldc)
+    integers[2], integers[3], integers[4] = k, origin[1], at[1]
+    band = n if m > 4 * n else 64  # in bands, so that little of the unused upper triangle is computed
+    for j in range(0, n, band):
+        integers[0], integers[1] = m - j, min(band, n - j)
+        a = np.uintp(panel.ctypes.data) + np.uintp(8 * (origin[0] + j))
+        c = np.uintp(target.ctypes.data) + np.uintp(8 * (at[0] + j * at[1] + j))
+        _dgemm(flags, flags + word, i, i + word, i + word + word, r, a, lda, a, lda, r + word + word, c, ldc)
 
 
-@helper
+@leaf
 def _factor_panel(values: Floats, at: int, height: int, diagonal: Floats, fortran: tuple) -> int:
     width, small = len(diagonal), 0
     for strip in range(0, width, _STRIP):
         end = min(strip + _STRIP, width)
-        corner, shape = at + strip * height + strip, (height - strip, end - strip, strip)
-        _subtract_outer(values, (corner, height), values, (at + strip, height), shape, fortran)
+        # As in a recursive halving: a finished run of 2^k strips updates the next run of that length.
+        run = strip & -strip
+        corner, shape = at + strip * height + strip, (height - strip, min(run, width - strip), run)
+        _subtract_outer(values, (corner, height), values, (corner - run * height, height), shape, fortran)
         for j in range(strip, end):
             pivot = at + j * height + j
             for k in range(strip, j):
@@ -183,7 +172,8 @@ def factor_supernodal(pattern: Pattern, values: Floats, diagonal: Floats, update
             if place[rows[end - 1]] - top == m - 1:  # the rows are adjacent in the target too
                 _subtract_outer(values, (at + top * height + top, height), values, origin, (m, n, width), fortran)
             else:
-                update[: m * n] = 0.0
+                for i in range(np.uint64(m * n)):
+                    update[i] = 0.0
                 _subtract_outer(update, (0, m), values, origin, (m, n, width), fortran)
                 for j in range(n):
                     to, source = np.uint64(at + place[rows[here + j]] * height), np.uint64(j * m)
@@ -199,41 +189,3 @@ def factor_supernodal(pattern: Pattern, values: Floats, diagonal: Floats, update
             cursor[s], following[s] = below, waiting[pattern.owner[rows[below]]]
             waiting[pattern.owner[rows[below]]] = s
     return small
-
-
-@helper
-def _dot(x: Floats, x_at: int, y: Floats, y_at: int, length: int) -> float:
-    """With four partial sums in a fixed order: the compiler may not reorder a single one."""
-    a = b = c = d = 0.0
-    p, q, one = np.uint64(x_at), np.uint64(y_at), np.uint64(1)
-    for _ in range(length // 4):
-        a += x[p] * y[q]
-        b += x[p + one] * y[q + one]
-        c += x[p + np.uint64(2)] * y[q + np.uint64(2)]
-        d += x[p + np.uint64(3)] * y[q + np.uint64(3)]
-        p, q = p + np.uint64(4), q + np.uint64(4)
-    for i in range(np.uint64(length % 4)):
-        a += x[p + i] * y[q + i]
-    return (a + b) + (c + d)
-
-
-@compiled
-def solve_supernodal(pattern: Pattern, values: Floats, x: Floats, transposed: bool) -> None:
-    count, work = len(pattern.first) - 1, np.empty(len(x))
-    for turn in range(count):
-        s = count - 1 - turn if transposed else turn
-        top, at = pattern.row_start[s], np.int64(pattern.value_start[s])
-        height, width = np.int64(pattern.row_start[s + 1]) - top, np.int64(pattern.first[s + 1]) - pattern.first[s]
-        for i in range(np.uint64(height)):
-            work[i] = x[pattern.rows[top + i]]
-        if transposed:
-            for j in range(width - 1, -1, -1):
-                pivot = at + j * height + j
-                work[j] = (work[j] - _dot(values, pivot + 1, work, j + 1, height - j - 1)) * values[pivot]
-        else:
-            for j in range(width):
-                pivot = at + j * height + j
-                work[j] *= values[pivot]
-                _add_multiple(work, j + 1, values, pivot + 1, height - j - 1, -work[j])
-        for i in range(np.uint64(width if transposed else height)):
-            x[pattern.rows[top + i]] = work[i]

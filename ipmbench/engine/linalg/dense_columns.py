@@ -49,22 +49,3 @@ def factor(z: FloatGrid) -> ProductForm:
                 z[i, b] -= p * sums[a, b]
                 sums[a, b] += weight * z[i, b]
     return ProductForm(z, beta, d)
-
-
-@compiled
-def solve(form: ProductForm, x: Floats) -> None:
-    m, k = form.p.shape
-    sums = np.zeros(k)
-    for i in range(m):
-        value = x[i]
-        for a in range(k):
-            value -= form.p[i, a] * sums[a]
-            sums[a] += form.beta[i, a] * value
-        x[i] = value / form.d[i]
-    sums[:] = 0.0
-    for i in range(m - 1, -1, -1):
-        value = x[i]
-        for a in range(k - 1, -1, -1):
-            value -= form.beta[i, a] * sums[a]
-            sums[a] += form.p[i, a] * value
-        x[i] = value

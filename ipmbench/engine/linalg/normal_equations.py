@@ -4,7 +4,7 @@ import numpy as np
 
 from ipmbench.common.compiler import Floats, Indices, compiled
 from ipmbench.engine.cones.base import Scaling
-from ipmbench.engine.linalg import cholesky, dense_columns, memory, pattern
+from ipmbench.engine.linalg import cholesky, dense_columns, memory, pattern, substitution
 from ipmbench.engine.linalg.sparse import Sparse, select_rows, transpose
 
 
@@ -32,14 +32,15 @@ class NormalEquations:
         self.rows = select_rows(rows, self.order)
         self.columns = transpose(self.rows)
         self.dense_part = select_rows(dense, self.order)
+        self.product_form = dense_columns.factor(np.empty((0, 0)))
         self.values = np.empty(self.pattern.value_start[-1])
         self.supernodal = len(self.pattern.first) - 1 < m
-        self.triangular_solve = cholesky.solve_supernodal if self.supernodal else cholesky.solve_simplicial
         self.workspace = np.empty(np.diff(self.pattern.value_start).max() if self.supernodal else 0)
 
     def factor(self, scaling: Scaling) -> int:
         """Returns the number of small pivots."""
-        d, self.share, self.inverse_sum = _eliminate_bounds(scaling.weights[0], self.bounded)
+        d, share, inverse_sum = _eliminate_bounds(scaling.weights[0], self.bounded)
+        self.bounds = substitution.Bounds(self.bounded_columns, share, inverse_sum)
         diagonal = cholesky.assemble(self.pattern, self.rows, self.columns, d, self.values)
         if len(self.dense):
             v = _scaled_columns(self.dense_part, np.sqrt(d[self.dense]), diagonal)
@@ -48,18 +49,12 @@ class NormalEquations:
         else:
             small = cholesky.factor_simplicial(self.pattern, self.values, diagonal)
         if len(self.dense):
-            for column in v:
-                self.triangular_solve(self.pattern, self.values, column, False)
+            substitution.forward(self.pattern, self.values, v)
             self.product_form = dense_columns.factor(v.T.copy())
         return small
 
     def solve(self, r: Floats) -> Floats:
-        y = _reduce(r, self.bounded_columns, self.share, self.order)
-        self.triangular_solve(self.pattern, self.values, y, False)
-        if len(self.dense):
-            dense_columns.solve(self.product_form, y)
-        self.triangular_solve(self.pattern, self.values, y, True)
-        return _expand(y, r, self.bounded_columns, self.share, self.inverse_sum, self.order)
+        return substitution.solve(self.pattern, self.values, self.order, self.product_form, self.bounds, r)
 
 
 def _emptied(matrix: Sparse, rows: Indices) -> Sparse:
@@ -93,29 +88,3 @@ def _eliminate_bounds(roots: Floats, bounded: Indices) -> tuple[Floats, Floats, 
         share[k] = d[j] * inverse_sum[k]
         d[j] = share[k] * slack
     return d, share, inverse_sum
-
-
-@compiled
-def _reduce(r: Floats, columns: Sparse, share: Floats, order: Indices) -> Floats:
-    m = len(order)
-    reduced, ordered = r[:m].copy(), np.empty(m)
-    for k in range(len(share)):
-        weight = share[k] * r[m + k]
-        for p in range(columns.start[k], columns.start[k + 1]):
-            reduced[columns.column[p]] -= columns.value[p] * weight
-    for i in range(m):
-        ordered[i] = reduced[order[i]]
-    return ordered
-
-
-@compiled
-def _expand(ordered: Floats, r: Floats, columns: Sparse, share: Floats, inverse_sum: Floats, order: Indices) -> Floats:
-    m, y = len(order), np.empty(len(r))
-    for i in range(m):
-        y[order[i]] = ordered[i]
-    for k in range(len(share)):
-        total = 0.0
-        for p in range(columns.start[k], columns.start[k + 1]):
-            total += columns.value[p] * y[columns.column[p]]
-        y[m + k] = r[m + k] * inverse_sum[k] - share[k] * total
-    return y

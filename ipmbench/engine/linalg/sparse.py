@@ -22,13 +22,14 @@ def from_scipy(matrix: sparse.csr_array) -> Sparse:
 
 
 @compiled
-def times(a: Sparse, x: Floats) -> Floats:
-    result = np.empty(len(a.start) - 1)
-    for i in range(len(result)):
+def residual(a: Sparse, x: Floats, b: Floats) -> Floats:
+    """b − Ax."""
+    result = np.empty(len(b))
+    for i in range(len(b)):
         total = 0.0
         for p in range(a.start[i], a.start[i + 1]):
             total += a.value[p] * x[a.column[p]]
-        result[i] = total
+        result[i] = b[i] - total
     return result
 
 

@@ -5,6 +5,8 @@ direction that is used when the predictor or the corrector is blocked.
 """
 
 import math
+from contextlib import suppress
+from typing import NamedTuple
 
 from ipmbench.engine.endings import Stall
 from ipmbench.engine.formulations import Formulation, Point
@@ -20,6 +22,13 @@ _BACKTRACK = 0.9
 _FALLBACK_TARGET = 0.5  # of μ, for the step along the kernel's direction
 
 
+class Trial(NamedTuple):
+    point: Point
+    mu: float
+    psi: float
+    alpha: float
+
+
 def run(formulation: Formulation, point: Point, kernel: Kernel, settings: Settings, progress: Progress) -> None:
     n = formulation.cone.rank
     mu = point.gap / n
@@ -33,38 +42,37 @@ def run(formulation: Formulation, point: Point, kernel: Kernel, settings: Settin
 
         predictor = formulation.direction(scaling.diagonal(-lam))
         reach = min(1.0, scaling.boundary(predictor.scaled_dx, predictor.scaled_ds))
-        alpha = 0.0
+        step = None
         if reach >= _SHORT:
             target = (1 - reach) ** 3 * mu
             second_order = scaling.second_order(predictor.scaled_dx, predictor.scaled_ds)
             direction = formulation.direction(scaling.diagonal(target / lam - lam) - second_order)
-            alpha, moved = _backtrack(formulation, kernel, point, direction, max(settings.tau, psi))
-        if not alpha:
+            step = _backtrack(formulation, kernel, point, direction, max(settings.tau, psi))
+        if step is None:
             target = mu * (_FALLBACK_TARGET if psi <= settings.tau / 2 else 1.0)
             line = newton_line(formulation, kernel, point, target, psi)
             alpha = line_search.length(line, limit=2.0)
-            moved = formulation.move(point, alpha, line.direction)
+            step = _try(formulation, kernel, point, alpha, line.direction)
 
-        point = moved
-        mu = point.gap / n
-        psi = proximity(kernel, point, mu)
+        point, mu, psi, alpha = step
         progress.stepped(point, mu, psi, alpha)
 
 
-def _backtrack(
-    formulation: Formulation, kernel: Kernel, point: Point, direction: Direction, tau: float
-) -> tuple[float, Point]:
-    """The longest step that stays in the neighbourhood, and its point; or 0 if that step is short."""
+def _try(formulation: Formulation, kernel: Kernel, point: Point, alpha: float, direction: Direction) -> Trial:
+    moved = formulation.move(point, alpha, direction)
+    mu = moved.gap / formulation.cone.rank
+    return Trial(moved, mu, proximity(kernel, moved, mu), alpha)
+
+
+def _backtrack(formulation: Formulation, kernel: Kernel, point: Point, direction: Direction, tau: float) -> Trial | None:
+    """The longest step that stays in the neighbourhood, unless it is short."""
     boundary = point.scaling.boundary(direction.scaled_dx, direction.scaled_ds)
     # Go nearer to the boundary the nearer the step is to a full one.
-    alpha = min(1.0, boundary * max(0.9, min(math.sqrt(boundary), 0.9999)))
+    alpha = min(1.0, boundary * max(0.99, min(math.sqrt(boundary), 0.9999)))
     while alpha >= _SHORT:
-        try:
-            moved = formulation.move(point, alpha, direction)
-        except Stall:
-            pass
-        else:
-            if proximity(kernel, moved, moved.gap / formulation.cone.rank) <= tau:
-                return alpha, moved
+        with suppress(Stall):  # rounding put the point outside the cone
+            trial = _try(formulation, kernel, point, alpha, direction)
+            if trial.psi <= tau:
+                return trial
         alpha *= max(_BACKTRACK, 1 - 10 * (1 - alpha / boundary))
-    return 0.0, point
+    return None
