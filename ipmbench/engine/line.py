@@ -44,11 +44,12 @@ class Line:
         """The step at which the cone ends; may be infinite."""
         return self.point.scaling.boundary(self.direction.scaled_dx, self.direction.scaled_ds)
 
-    def slope(self, alpha: float) -> float:
-        """dΨ/dα after a step α. At α = 0 it is −2δ²."""
-        v, rate = self.point.scaling.along(self.direction.scaled_dx, self.direction.scaled_ds, alpha)
-        v /= math.sqrt(self.mu)
-        return float(self.kernel.d1(v).dot(rate)) / math.sqrt(self.mu)
+    def eigenvalues(self, alpha: float) -> tuple[Floats, Floats]:
+        """v after a step α, and dv/dα."""
+        lam, rate = self.point.scaling.along(self.direction.scaled_dx, self.direction.scaled_ds, alpha)
+        lam *= self.mu**-0.5
+        rate *= self.mu**-0.5
+        return lam, rate
 
 
 def newton_line(formulation: Formulation, kernel: Kernel, point: Point, mu: float, psi: float) -> Line:

@@ -10,7 +10,8 @@ from ipmbench.engine.endings import Stall
 from ipmbench.engine.forms.standard import StandardForm
 from ipmbench.engine.linalg.sparse import plus, residual, row_norms, transposed_times
 
-_MOST_REFINEMENTS = 12
+_MOST_REFINEMENTS = 8
+_LOST = 1e3  # times the allowed error: such a direction no longer lowers the residuals
 
 
 class Direction(NamedTuple):
@@ -40,11 +41,29 @@ class NewtonSystem:
     def __init__(self, form: StandardForm) -> None:
         self.matrix, self.solver = form.matrix, form.linear_solver()
         self.row_weights = 1 / row_norms(form.matrix)
-        self.small_pivots = self.refinements = 0
+        self.small_pivots = self.refinements = self.lost_steps = 0
+        self.lost = False
+        self.factorisations = 0
+        self.may_sharpen = True
 
     def factor(self, scaling: Scaling) -> None:
         self.scaling = scaling
-        self.small_pivots += self.solver.factor(scaling)
+        self.factorisations += 1
+        self.lost_steps += self.lost
+        self.lost = False
+        try:
+            self.small_pivots += self.solver.factor(scaling)
+        except Stall:
+            if not self._sharpen():
+                raise
+
+    def _sharpen(self) -> bool:
+        """Change to a more accurate solver for the rest of the run, if there is one."""
+        sharper = self.solver.sharper() if self.may_sharpen else None
+        if sharper:
+            self.solver = sharper
+            self.factor(self.scaling)
+        return sharper is not None
 
     def solve(self, r_p: Floats, r_d: Floats, g: Floats, allowed_error: float) -> Direction:
         scaled_dx = g - self.scaling.scale_dual(r_d)
@@ -57,7 +76,13 @@ class NewtonSystem:
         if not math.isfinite(size):
             raise Stall("the Newton direction is not finite")
         if size > allowed_error:
-            self._refine((dy, pushed, scaled_dx, dx), error, allowed_error)
+            size = self._refine((dy, pushed, scaled_dx, dx), error, allowed_error)
+        if size > _LOST * allowed_error:
+            # Rounding has not set in at the first step: there, the rows contradict each other.
+            self.may_sharpen &= self.factorisations > 1
+            if self._sharpen():
+                return self.solve(r_p, r_d, g, allowed_error)
+            self.lost = True
         return Direction(dx, dy, r_d - pushed, scaled_dx, g - scaled_dx)
 
     def _correction(self, error: Floats) -> tuple[Floats, Floats, Floats, Floats]:
@@ -67,8 +92,8 @@ class NewtonSystem:
         scaled = self.scaling.scale_dual(pushed)
         return dy, pushed, scaled, self.scaling.unscale_primal(scaled)
 
-    def _refine(self, solution: tuple[Floats, ...], error: Floats, allowed_error: float) -> None:
-        """Generalised conjugate residuals, with the factor as preconditioner. The error never grows."""
+    def _refine(self, solution: tuple[Floats, ...], error: Floats, allowed_error: float) -> float:
+        """Generalised conjugate residuals, with the factor as preconditioner. Returns the error left."""
         basis: list[tuple[Floats, tuple[Floats, ...]]] = []
         size, slow = math.sqrt(error.dot(error)), 0
         while size > allowed_error and slow < 2 and len(basis) < _MOST_REFINEMENTS:
@@ -81,15 +106,16 @@ class NewtonSystem:
                 effect = plus(effect, overlap, old_effect)
                 parts = tuple(plus(new, overlap, old) for new, old in zip(parts, old_parts, strict=True))
             if not effect.dot(effect) > 1e-20 * fresh:
-                return
+                break
             basis.append((effect, parts))
             weight = error.dot(effect) / effect.dot(effect)
             error = plus(error, -weight, effect)
             before, size = size, math.sqrt(error.dot(error))
             if size > 0.99 * before:
-                return
+                return before
             slow += size > 0.5 * before
             for total, part in zip(solution, parts, strict=True):
                 total += weight * part
+        return size
 
 

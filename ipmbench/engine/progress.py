@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable
 
 from ipmbench.engine.check.base import Check, certified
-from ipmbench.engine.endings import EarlyEnd, IterationLimit, TimeLimit
+from ipmbench.engine.endings import EarlyEnd, IterationLimit, Stall, TimeLimit
 from ipmbench.engine.formulations import Embedding, Formulation, Point
 from ipmbench.engine.result import Answer, Step
 from ipmbench.engine.settings import Settings
@@ -15,6 +15,9 @@ Observer = Callable[[Step], None]
 # `stop: accuracy` gives up once μ has fallen by this factor without the error halving. Far from
 # an answer it waits longer: t may have to fall a long way before the errors of (x, y)/t do.
 _PATIENCE_NEAR, _PATIENCE_FAR, _NEAR = 1e-6, 1e-24, 1e-6
+# It also gives up after so many steps without a gain along directions that refinement could not repair.
+_LOST_STEPS_NEAR, _LOST_STEPS_FAR, _ROUGHLY_THERE = 8, 200, 1e-2
+_LONG_INNER_LOOP = 20  # steps
 
 
 class Progress:
@@ -23,7 +26,7 @@ class Progress:
         self.answer = Answer()
         self.deadline = time.monotonic() + (settings.time_limit or math.inf)
         self.best_error = self.error_at_gain = self.mu_at_gain = math.inf
-        self.outer_at_gain = 0
+        self.outer_at_gain = self.lost_at_gain = self.steps_at_update = self.last_inner = 0
         self.judged: Point | None = None
 
     def begin(self, formulation: Formulation, point: Point, mu: float) -> None:
@@ -31,6 +34,7 @@ class Progress:
         self.log(mu, math.nan, None)
 
     def new_outer(self, mu: float, psi: float) -> None:
+        self.last_inner = self.answer.newton_steps - self.steps_at_update
         self.answer.outer += 1
         self.answer.idle_outer += 1
         self.steps_at_update = self.answer.newton_steps
@@ -45,6 +49,15 @@ class Progress:
     def allow_step(self) -> None:
         if self.answer.newton_steps >= (self.settings.max_iterations or math.inf):
             raise IterationLimit(f"stopped at the limit of {self.settings.max_iterations} steps")
+        near = self.best_error < _ROUGHLY_THERE
+        if self.formulation.system.lost_steps - self.lost_at_gain > (_LOST_STEPS_NEAR if near else _LOST_STEPS_FAR):
+            raise Stall("rounding has overwhelmed the Newton directions")
+        inner = self.answer.newton_steps - self.steps_at_update
+        if self.settings.stop == "accuracy" and inner % _LONG_INNER_LOOP == 0 and inner > 2 * self.last_inner:
+            # This outer iteration crawls. If the answer is within the tolerance, more digits are not worth it.
+            self.judge(self.mu_at_gain)
+            if self.best_error <= self.settings.tolerance:
+                raise Stall("the steps became too short to improve the errors")
         self.check_clock()
 
     def stepped(self, point: Point, mu: float, psi: float, alpha: float) -> None:
@@ -81,6 +94,7 @@ class Progress:
             self.best_error, self.answer.x, self.answer.y = error, x, y
         if error < self.error_at_gain / 2:
             self.error_at_gain, self.mu_at_gain, self.outer_at_gain = error, mu, self.answer.outer
+            self.lost_at_gain = self.formulation.system.lost_steps
         if error < self.settings.epsilon:
             return True
         rays = self.answer.rays = self.formulation.rays(self.point)

@@ -12,7 +12,7 @@ from ipmbench.common.compiler import Floats
 CANCELLATION = 1e-9
 # The ray's gain must stand this far clear of the rounding in its own terms.
 SIGNIFICANCE = 1e-12
-_CUTS = (0.0, 1e-18, 1e-15, 1e-12, 1e-10, 1e-8, 1e-6)
+_CUTS = (0.0, *(10.0**power for power in (-20, -17, *range(-15, -5))))
 
 
 class Errors(NamedTuple):

@@ -19,9 +19,13 @@ from ipmbench.engine.linalg.sparse import Sparse
 class LinearSolver(Protocol):
     """Solves A D Aᵀ y = r, up to its regularisation."""
 
-    def factor(self, scaling: Scaling) -> int: ...
+    def factor(self, scaling: Scaling) -> int:
+        """Returns the number of pivots that were small or repaired."""
 
     def solve(self, r: Floats) -> Floats: ...
+
+    def sharper(self) -> "LinearSolver | None":
+        """A slower and more accurate solver of the same system, if there is one."""
 
 
 @dataclass(frozen=True)

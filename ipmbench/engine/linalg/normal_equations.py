@@ -5,7 +5,10 @@ import numpy as np
 from ipmbench.common.compiler import Floats, Indices, compiled
 from ipmbench.engine.cones.base import Scaling
 from ipmbench.engine.linalg import cholesky, dense_columns, memory, pattern, substitution
+from ipmbench.engine.linalg.augmented import AugmentedSystem
 from ipmbench.engine.linalg.sparse import Sparse, select_rows, transpose
+
+_LU_BUDGET = 5e7  # operations of the Cholesky factorisation, beyond which a sparse LU would take too long
 
 
 class NormalEquations:
@@ -13,7 +16,7 @@ class NormalEquations:
 
     def __init__(self, matrix: Sparse, bounded: Indices) -> None:
         self.m = m = len(matrix.start) - 1 - len(bounded)
-        self.bounded = bounded
+        self.matrix, self.bounded = matrix, bounded
         end = matrix.start[m]
         rows = Sparse(matrix.start[: m + 1], matrix.column[:end], matrix.value[:end], matrix.width)
         columns = transpose(rows)
@@ -27,6 +30,7 @@ class NormalEquations:
         elimination, *graph = pattern.analyse(rows, columns)
         entries = float(elimination.counts.sum())
         memory.require(16 * entries if entries < 3e9 else np.inf, "the Cholesky factor")
+        self.affords_lu = elimination.operations + 100 * len(matrix.value) < _LU_BUDGET
         self.pattern = pattern.factor_pattern(elimination, *graph)
         self.order = elimination.order.astype(np.uint32)
         self.rows = select_rows(rows, self.order)
@@ -56,6 +60,10 @@ class NormalEquations:
     def solve(self, r: Floats) -> Floats:
         return substitution.solve(self.pattern, self.values, self.order, self.product_form, self.bounds, r)
 
+    def sharper(self) -> AugmentedSystem | None:
+        return AugmentedSystem(self.matrix) if self.affords_lu else None
+
+
 
 def _emptied(matrix: Sparse, rows: Indices) -> Sparse:
     lengths = np.diff(matrix.start)
@@ -68,12 +76,12 @@ def _emptied(matrix: Sparse, rows: Indices) -> Sparse:
 
 @compiled
 def _scaled_columns(dense: Sparse, roots: Floats, diagonal: Floats) -> np.ndarray:
-    """The dense columns times √D, one to a row. Adds their share to the diagonal."""
+    """The dense columns times √D, one to a row. Adds the size of their rounding to the diagonal."""
     v = np.zeros((dense.width, len(diagonal)))
     for i in range(len(diagonal)):
         for p in range(dense.start[i], dense.start[i + 1]):
             v[dense.column[p], i] = entry = dense.value[p] * roots[dense.column[p]]
-            diagonal[i] += entry * entry
+            diagonal[i] += cholesky.SHIFT * entry * entry
     return v
 
 

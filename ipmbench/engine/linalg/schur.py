@@ -9,9 +9,12 @@ from scipy.linalg import lapack
 from ipmbench.common.compiler import FloatGrid, Floats, Indices, Ints, compiled
 from ipmbench.engine.cones.base import Scaling
 from ipmbench.engine.endings import Stall
+from ipmbench.engine.linalg.orthogonal import OrthogonalFactor
 from ipmbench.engine.linalg.sparse import Sparse
 
-_SHIFTS = (1e-15, 1e-14, 1e-13, 1e-12, 1e-10, 1e-8)  # of the diagonal, relative, tried in turn
+_SHIFT = 1e-15  # of the diagonal, relative
+_MOST_REPAIRS = 8
+_QR_BUDGET = 2e10  # multiplications
 _BLAS_ADVANTAGE = 8  # how many operations of a matrix product cost as much as one indexed operation
 
 
@@ -35,10 +38,11 @@ class SchurComplement:
         for order, count in batches:
             self.pieces.append(_pieces(whole[:, first : first + count * order**2].tocoo(), order, count))
             first += count * order**2
-        self.orthant = orthant
+        self.matrix, self.orthant = matrix, orthant
+        self.affords_qr = m * (m * matrix.width + 2 * sum(count * order**3 for order, count in batches)) < _QR_BUDGET
 
     def factor(self, scaling: Scaling) -> int:
-        """Returns 1 if the matrix needed more than the least shift, else 0."""
+        """Returns the number of pivots repaired."""
         m, weights = self.linear.shape[0], scaling.weights
         if self.linear.nnz:
             scaled = self.linear.copy()
@@ -48,16 +52,23 @@ class SchurComplement:
             upper = np.zeros((m, m))
         for pieces, w in zip(self.pieces, weights[bool(self.orthant) :], strict=True):
             _add_blocks(pieces, w.reshape(-1, w.shape[-1]), upper)
-        diagonal = upper.diagonal().copy()
-        for attempt, shift in enumerate(_SHIFTS):
-            np.fill_diagonal(upper, diagonal + shift * np.where(diagonal > 0, diagonal, 1.0))
+        diagonal = upper.diagonal()
+        diagonal = diagonal + _SHIFT * np.where(diagonal > 0, diagonal, 1.0)
+        for repairs in range(_MOST_REPAIRS):
+            np.fill_diagonal(upper, diagonal)
             self.lower, failed = lapack.dpotrf(upper.T, lower=True, clean=False)
             if not failed:
-                return min(attempt, 1)
+                return repairs
+            # Turn the pivot that rounding made negative, and shift the others a little more.
+            diagonal[failed - 1] += 2 * abs(self.lower[failed - 1, failed - 1])
+            diagonal += _SHIFT * 10**repairs * abs(diagonal)
         raise Stall("the Schur complement is not positive definite")
 
     def solve(self, r: Floats) -> Floats:
         return lapack.dpotrs(self.lower, r, lower=True)[0]
+
+    def sharper(self) -> OrthogonalFactor | None:
+        return OrthogonalFactor(self.matrix) if self.affords_qr else None
 
 
 def _pieces(entries: sparse.coo_array, order: int, count: int) -> Pieces:
@@ -79,21 +90,25 @@ def _pieces(entries: sparse.coo_array, order: int, count: int) -> Pieces:
 
 @compiled
 def _add_blocks(pieces: Pieces, stacked: FloatGrid, upper: FloatGrid) -> None:
-    """W Aᵢ W = Lᵀ U + Uᵀ L, where L and U have a row for each row that the triangle of Aᵢ touches."""
+    """W Aᵢ W = LᵀR, where L and R are the rows of W and of AᵢW that Aᵢ touches."""
     n, start = stacked.shape[1], pieces.entry_start
     left, right, product = np.empty((n, n)), np.empty((n, n)), np.empty((n, n))
+    slot, slot_owner = np.empty(n, np.uint32), np.full(n, -1)
     for block in range(len(pieces.block_start) - 1):
         w, end = stacked[block * n : (block + 1) * n], pieces.block_start[block + 1]
         for piece in range(pieces.block_start[block], end):
             rank = 0
             for p in range(start[piece], start[piece + 1]):
-                i, j, half = pieces.i[p], pieces.j[p], pieces.value[p] / 2
-                if p == start[piece] or i != pieces.i[p - 1]:
+                half = pieces.value[p] / 2
+                for i, j in ((pieces.i[p], pieces.j[p]), (pieces.j[p], pieces.i[p])):
+                    if slot_owner[i] != piece:
+                        slot[i], slot_owner[i] = rank, piece
+                        for k in range(n):
+                            left[rank, k], right[rank, k] = w[i, k], 0.0
+                        rank += 1
+                    row = slot[i]
                     for k in range(n):
-                        left[rank, k], right[rank, k] = w[i, k], 0.0
-                    rank += 1
-                for k in range(n):
-                    right[rank - 1, k] += half * w[j, k]
+                        right[row, k] += half * w[j, k]
             # Form the whole product, or only the entries that the remaining pieces need.
             needed = np.int64(start[end]) - start[piece]
             whole = _BLAS_ADVANTAGE * needed * (rank - 0.5) > n * n * rank + 500
@@ -104,11 +119,11 @@ def _add_blocks(pieces: Pieces, stacked: FloatGrid, upper: FloatGrid) -> None:
                 for p in range(start[other], start[other + 1]):
                     i, j = pieces.i[p], pieces.j[p]
                     if whole:
-                        entry = product[i, j] + product[j, i]
+                        entry = product[i, j]
                     else:
                         entry = 0.0
                         for k in range(rank):
-                            entry += left[k, i] * right[k, j] + left[k, j] * right[k, i]
+                            entry += left[k, i] * right[k, j]
                     total += pieces.value[p] * entry
                 a, b = pieces.constraint[piece], pieces.constraint[other]
                 upper[min(a, b), max(a, b)] += total

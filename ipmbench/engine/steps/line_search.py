@@ -11,6 +11,8 @@ from ipmbench.engine.endings import Stall
 from ipmbench.engine.line import Line
 
 PARAMETERS = {"limit": (2.0, 0, math.inf)}
+_FIRST = 0.9  # of the way to the boundary, for the first trial
+_ACCURACY = 0.01  # the search ends once the rest of the way could not lower Ψ by this share
 _FLAT = 1e-3  # of the slope at α = 0
 _CLOSEST = 25.0  # −log of the share of the way to the boundary that is always left
 _MOST_TRIALS = 60
@@ -31,9 +33,13 @@ def length(line: Line, limit: float) -> float:
     # Regula falsi with the Anderson-Björck rule. Until the slope turns, extrapolate toward `end`.
     end = position(limit)
     low, at_low, high, at_high = 0.0, math.asinh(-1), math.inf, math.inf
-    u, last_rose = min(position(min(1.0, 0.95 * boundary)), end), None
+    u, last_rose = min(position(min(1.0, _FIRST * boundary)), end), None
     for _ in range(_MOST_TRIALS):
-        value = math.asinh(line.slope(step(u)) / steepness)
+        v, rate = line.eigenvalues(step(u))
+        slope = line.kernel.d1(v).dot(rate)
+        if slope < 0 and high == math.inf and -slope * (step(end) - step(u)) <= _ACCURACY * line.kernel.proximity(v):
+            return step(u)
+        value = math.asinh(slope / steepness)
         if abs(value) <= _FLAT or (value < 0 and u == end):
             return step(u)
         rose = not value < 0  # NaN and overflow count as too far
@@ -45,7 +51,7 @@ def length(line: Line, limit: float) -> float:
             low, at_low = u, value
         else:
             reach = (u - low) * value / (at_low - value) if value > at_low else math.inf
-            low, at_low, u = u, value, min(u + min(1.2 * reach, 3.0), end)
+            low, at_low, u = u, value, min(u + min(1.2 * reach, 1.5), end)
             continue
         last_rose = rose
         if high - low <= 1e-6 * high:
