@@ -13,6 +13,7 @@ from ipmbench.engine.linalg.sparse import plus, residual, transposed_times
 from ipmbench.engine.newton import Direction, NewtonSystem
 
 _ROUNDING = 1e-15
+_SHARE_OF_RESIDUAL = 1e-2  # the residuals are w times the first ones; a direction may be wrong by this share of w
 
 
 class Point(NamedTuple):
@@ -88,6 +89,7 @@ class Embedding(Formulation):
         e = self.cone.identity()
         self.start = self.point(e, np.zeros(len(form.b)), e)
         self.b_bar, self.c_bar = self.residuals(self.start)
+        self.system.residual_size += float(np.linalg.norm(self.b_bar * self.system.row_weights))
         self.c_bar[0] = -(self.form.c.dot(e) + 1)  # −z̄, so that (4) is N + c̄ᵀx − b̄ᵀy
 
     def weight(self, point: Point) -> float:
@@ -102,7 +104,7 @@ class Embedding(Formulation):
     def linearise(self, point: Point) -> None:
         super().linearise(point)
         self.here, self.centre = point, point.scaling.diagonal(point.scaling.lam)
-        self.allowed_error += 1e-4 * point.gap / self.cone.rank
+        self.allowed_error += _SHARE_OF_RESIDUAL * point.gap / self.cone.rank
         # The direction with dt = t, as a correction to the point: a smaller and better posed system.
         self.r_d[0] = -2 * point.s[0]
         correction = self.system.solve(self.r_p, self.r_d, -2 * self.centre, self.allowed_error)

@@ -11,7 +11,7 @@ from ipmbench.engine.forms.standard import StandardForm
 from ipmbench.engine.linalg.sparse import plus, residual, row_norms, transposed_times
 
 _MOST_REFINEMENTS = 8
-_LOST = 1e3  # times the allowed error: such a direction no longer lowers the residuals
+_LOST = 30  # times the allowed error: such a direction no longer lowers the residuals
 
 
 class Direction(NamedTuple):
@@ -44,6 +44,7 @@ class NewtonSystem:
         self.small_pivots = self.refinements = self.lost_steps = 0
         self.lost = False
         self.factorisations = 0
+        self.residual_size = 1.0  # of the first residuals, which the errors of later directions are set beside
         self.may_sharpen = True
 
     def factor(self, scaling: Scaling) -> None:
@@ -82,7 +83,7 @@ class NewtonSystem:
             self.may_sharpen &= self.factorisations > 1
             if self._sharpen():
                 return self.solve(r_p, r_d, g, allowed_error)
-            self.lost = True
+            self.lost |= size > _LOST * allowed_error * self.residual_size
         return Direction(dx, dy, r_d - pushed, scaled_dx, g - scaled_dx)
 
     def _correction(self, error: Floats) -> tuple[Floats, Floats, Floats, Floats]:

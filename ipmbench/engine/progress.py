@@ -26,7 +26,7 @@ class Progress:
         self.answer = Answer()
         self.deadline = time.monotonic() + (settings.time_limit or math.inf)
         self.best_error = self.error_at_gain = self.mu_at_gain = math.inf
-        self.outer_at_gain = self.lost_at_gain = self.steps_at_update = self.last_inner = 0
+        self.outer_at_gain = self.lost_at_gain = self.steps_at_update = 0
         self.judged: Point | None = None
 
     def begin(self, formulation: Formulation, point: Point, mu: float) -> None:
@@ -34,7 +34,6 @@ class Progress:
         self.log(mu, math.nan, None)
 
     def new_outer(self, mu: float, psi: float) -> None:
-        self.last_inner = self.answer.newton_steps - self.steps_at_update
         self.answer.outer += 1
         self.answer.idle_outer += 1
         self.steps_at_update = self.answer.newton_steps
@@ -49,11 +48,14 @@ class Progress:
     def allow_step(self) -> None:
         if self.answer.newton_steps >= (self.settings.max_iterations or math.inf):
             raise IterationLimit(f"stopped at the limit of {self.settings.max_iterations} steps")
+        if self.formulation.system.lost and self.settings.stop == "accuracy":
+            self.judge(self.mu_at_gain)
         near = self.best_error < _ROUGHLY_THERE
         if self.formulation.system.lost_steps - self.lost_at_gain > (_LOST_STEPS_NEAR if near else _LOST_STEPS_FAR):
             raise Stall("rounding has overwhelmed the Newton directions")
         inner = self.answer.newton_steps - self.steps_at_update
-        if self.settings.stop == "accuracy" and inner % _LONG_INNER_LOOP == 0 and inner > 2 * self.last_inner:
+        usual = self.steps_at_update / max(self.answer.outer - self.answer.idle_outer - 1, 1)
+        if self.settings.stop == "accuracy" and inner % _LONG_INNER_LOOP == 0 and inner > 2 * usual:
             # This outer iteration crawls. If the answer is within the tolerance, more digits are not worth it.
             self.judge(self.mu_at_gain)
             if self.best_error <= self.settings.tolerance:
@@ -95,6 +97,8 @@ class Progress:
         if error < self.error_at_gain / 2:
             self.error_at_gain, self.mu_at_gain, self.outer_at_gain = error, mu, self.answer.outer
             self.lost_at_gain = self.formulation.system.lost_steps
+        if error < self.settings.tolerance / 2:  # a slower solver is not worth its cost for further digits
+            self.formulation.system.may_sharpen = False
         if error < self.settings.epsilon:
             return True
         rays = self.answer.rays = self.formulation.rays(self.point)

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ipmbench.common.compiler import Floats
+from ipmbench.common.compiler import FloatGrid, Floats, compiled
 from ipmbench.engine.cones.base import OutsideCone
 
 
@@ -33,6 +33,7 @@ class SemidefiniteScaling:
         if not self.spectrum.min() > 0:
             raise OutsideCone
         self.g = lower @ v / np.sqrt(self.spectrum)[:, None, :]
+        self.g_stacked, self.g_transposed = (np.ascontiguousarray(g).reshape(-1, x.shape[1]) for g in (self.g, self.g.mT))
         self.lam = self.spectrum.ravel()
 
     @property
@@ -46,10 +47,10 @@ class SemidefiniteScaling:
         return blocks.ravel()
 
     def scale_dual(self, ds: Floats) -> Floats:
-        return _symmetric(self.g.mT @ ds.reshape(self.shape) @ self.g)
+        return _congruence(self.g_transposed, ds)
 
     def unscale_primal(self, dx: Floats) -> Floats:
-        return _symmetric(self.g @ dx.reshape(self.shape) @ self.g.mT)
+        return _congruence(self.g_stacked, dx)
 
     def boundary(self, dx: Floats, ds: Floats) -> float:
         roots = np.sqrt(self.spectrum)
@@ -77,8 +78,20 @@ class SemidefiniteScaling:
         return ((product + product.mT) / (self.spectrum[:, :, None] + self.spectrum[:, None, :])).ravel()
 
 
-def _symmetric(blocks: np.ndarray) -> Floats:
-    return (blocks + blocks.mT).ravel() / 2
+@compiled
+def _congruence(stacked: FloatGrid, flat: Floats) -> Floats:
+    """G U Gᵀ for each block, exactly symmetric."""
+    n = stacked.shape[1]
+    result, half = np.zeros(len(flat)), np.empty((n, n))
+    for first in range(0, len(stacked), n):
+        g, u = stacked[first : first + n], flat[first * n : (first + n) * n].reshape(n, n)
+        out = result[first * n : (first + n) * n].reshape(n, n)
+        np.dot(g, u, half)
+        np.dot(half, g.T, out)
+        for i in range(n):
+            for j in range(i):
+                out[i, j] = out[j, i] = (out[i, j] + out[j, i]) / 2
+    return result
 
 
 def _singular_pairs(m: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg import lapack
 
-from ipmbench.common.compiler import FloatGrid, Floats, Indices, Ints, compiled
+from ipmbench.common.compiler import FloatGrid, Floats, Indices, Ints, compiled, leaf
 from ipmbench.engine.cones.base import Scaling
 from ipmbench.engine.endings import Stall
 from ipmbench.engine.linalg.orthogonal import OrthogonalFactor
@@ -14,6 +14,7 @@ from ipmbench.engine.linalg.sparse import Sparse
 
 _SHIFT = 1e-15  # of the diagonal, relative
 _MOST_REPAIRS = 8
+_MOST_DENSE = 2
 _QR_BUDGET = 2e10  # multiplications
 _BLAS_ADVANTAGE = 8  # how many operations of a matrix product cost as much as one indexed operation
 
@@ -38,6 +39,8 @@ class SchurComplement:
         for order, count in batches:
             self.pieces.append(_pieces(whole[:, first : first + count * order**2].tocoo(), order, count))
             first += count * order**2
+        dense = np.flatnonzero(np.diff(matrix.start) > matrix.width / 4)[:_MOST_DENSE]
+        self.dense_rows = dict(zip(dense, whole[dense].toarray(), strict=True))
         self.matrix, self.orthant = matrix, orthant
         self.affords_qr = m * (m * matrix.width + 2 * sum(count * order**3 for order, count in batches)) < _QR_BUDGET
 
@@ -52,8 +55,10 @@ class SchurComplement:
             upper = np.zeros((m, m))
         for pieces, w in zip(self.pieces, weights[bool(self.orthant) :], strict=True):
             _add_blocks(pieces, w.reshape(-1, w.shape[-1]), upper)
-        diagonal = upper.diagonal()
-        diagonal = diagonal + _SHIFT * np.where(diagonal > 0, diagonal, 1.0)
+        diagonal = upper.diagonal().copy()
+        for i, row in self.dense_rows.items():  # as a sum of squares: in the sum above, their terms may cancel
+            diagonal[i] = np.square(scaling.scale_dual(row)).sum()
+        diagonal += _SHIFT * np.where(diagonal > 0, diagonal, 1.0)
         for repairs in range(_MOST_REPAIRS):
             np.fill_diagonal(upper, diagonal)
             self.lower, failed = lapack.dpotrf(upper.T, lower=True, clean=False)
@@ -88,42 +93,59 @@ def _pieces(entries: sparse.coo_array, order: int, count: int) -> Pieces:
     )
 
 
+@leaf
+def _factors(pieces: Pieces, piece: int, w: FloatGrid, left: FloatGrid, right: FloatGrid, scratch: np.ndarray) -> int:
+    """Fill L and R, with few rows, so that W Aᵢ W = LᵀR + RᵀL. Returns the number of rows.
+
+    An entry (i, j) goes to the row, i or j, that has more entries, and is shared if they tie.
+    """
+    degree, slot, rank = scratch[0], scratch[1], 0
+    entries = range(pieces.entry_start[piece], pieces.entry_start[piece + 1])
+    for p in entries:
+        degree[pieces.i[p]] = degree[pieces.j[p]] = 0
+        slot[pieces.i[p]] = slot[pieces.j[p]] = -1
+    for p in entries:
+        degree[pieces.i[p]] += 1
+        degree[pieces.j[p]] += 1
+    for p in entries:
+        for i, j in ((pieces.i[p], pieces.j[p]), (pieces.j[p], pieces.i[p])):
+            if degree[i] < degree[j]:
+                continue
+            if slot[i] < 0:
+                for k in range(len(w)):
+                    left[rank, k], right[rank, k] = w[i, k], 0.0
+                slot[i], rank = rank, rank + 1
+            row, weight = np.uint64(slot[i]), pieces.value[p] / (4 if degree[i] == degree[j] else 2)
+            for k in range(len(w)):
+                right[row, k] += weight * w[j, k]
+    return rank
+
+
 @compiled
 def _add_blocks(pieces: Pieces, stacked: FloatGrid, upper: FloatGrid) -> None:
-    """W Aᵢ W = LᵀR, where L and R are the rows of W and of AᵢW that Aᵢ touches."""
     n, start = stacked.shape[1], pieces.entry_start
-    left, right, product = np.empty((n, n)), np.empty((n, n)), np.empty((n, n))
-    slot, slot_owner = np.empty(n, np.uint32), np.full(n, -1)
+    left, right, half, product = np.empty((n, n)), np.empty((n, n)), np.empty((n, n)), np.empty(n * n)
+    scratch, flat = np.empty((2, n), np.int64), (pieces.i * n + pieces.j).astype(np.uint32)
     for block in range(len(pieces.block_start) - 1):
         w, end = stacked[block * n : (block + 1) * n], pieces.block_start[block + 1]
         for piece in range(pieces.block_start[block], end):
-            rank = 0
-            for p in range(start[piece], start[piece + 1]):
-                half = pieces.value[p] / 2
-                for i, j in ((pieces.i[p], pieces.j[p]), (pieces.j[p], pieces.i[p])):
-                    if slot_owner[i] != piece:
-                        slot[i], slot_owner[i] = rank, piece
-                        for k in range(n):
-                            left[rank, k], right[rank, k] = w[i, k], 0.0
-                        rank += 1
-                    row = slot[i]
-                    for k in range(n):
-                        right[row, k] += half * w[j, k]
+            rank = _factors(pieces, piece, w, left, right, scratch)
             # Form the whole product, or only the entries that the remaining pieces need.
-            needed = np.int64(start[end]) - start[piece]
-            whole = _BLAS_ADVANTAGE * needed * (rank - 0.5) > n * n * rank + 500
+            whole = (np.int64(start[end]) - start[piece]) * (2 * rank - 1) > n * n * (1 + rank / _BLAS_ADVANTAGE) + 300
             if whole:
-                np.dot(left[:rank].T, right[:rank], product)
-            for other in range(piece, end):
+                np.dot(left[:rank].T, right[:rank], half)
+                for i in range(n):
+                    for j in range(np.uint64(i), np.uint64(n)):
+                        product[np.uint64(i * n) + j] = half[i, j] + half[j, i]
+            for other in range(np.uint64(piece), np.uint64(end)):
                 total = 0.0
-                for p in range(start[other], start[other + 1]):
-                    i, j = pieces.i[p], pieces.j[p]
-                    if whole:
-                        entry = product[i, j]
-                    else:
-                        entry = 0.0
+                if whole:
+                    for p in range(start[other], start[other + np.uint64(1)]):
+                        total += pieces.value[p] * product[flat[p]]
+                else:
+                    for p in range(start[other], start[other + np.uint64(1)]):
+                        i, j = pieces.i[p], pieces.j[p]
                         for k in range(rank):
-                            entry += left[k, i] * right[k, j]
-                    total += pieces.value[p] * entry
+                            total += pieces.value[p] * (left[k, i] * right[k, j] + left[k, j] * right[k, i])
                 a, b = pieces.constraint[piece], pieces.constraint[other]
                 upper[min(a, b), max(a, b)] += total
