@@ -1,1 +1,1 @@
-"""One thin module for each command. Heavy imports stay inside the commands, so `--help` is quick."""
+"""One thin module for each command. Slow imports stand inside the commands, so that --help is quick."""

@@ -97,7 +97,7 @@ def _encoding(data: bytes) -> str:
 
 def write_atomically(path: Path, content: str | bytes) -> None:
     """Write all of `content` or leave `path` as it was."""
-    data = content.encode() if isinstance(content, str) else content
+    data = content.encode(errors="backslashreplace") if isinstance(content, str) else content
     partial = path.with_name(f".{path.name}.{os.getpid()}.part")
     try:
         if path.exists() and not path.is_file() and not path.is_dir():  # a pipe or a device

@@ -3,7 +3,6 @@
 import math
 from typing import NamedTuple
 
-
 from ipmbench.common.compiler import Floats, compiled
 from ipmbench.engine.cones.base import Scaling
 from ipmbench.engine.endings import Stall
@@ -118,5 +117,3 @@ class NewtonSystem:
             for total, part in zip(solution, parts, strict=True):
                 total += weight * part
         return size
-
-

@@ -70,9 +70,11 @@ class Progress:
 
     def log(self, mu: float, psi: float, alpha: float | None) -> None:
         if self.observer:
+            began = time.process_time()
             first = int(isinstance(self.formulation, Embedding))
             products = tuple(float(lam) ** 2 for lam in self.point.scaling.lam[first : first + 2])
             self.observer(Step(self.answer.outer, self.answer.newton_steps, mu, psi, alpha, self.point.gap, products))
+            self.answer.logging_seconds += time.process_time() - began
 
     def should_stop(self, mu: float) -> bool:
         if self.settings.stop == "mu":

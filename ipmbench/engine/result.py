@@ -31,6 +31,7 @@ class Answer:
     newton_steps: int = 0
     outer: int = 0
     idle_outer: int = 0  # outer iterations in which no step was needed
+    logging_seconds: float = 0.0  # spent in the observer, and so not part of the time
     details: dict[str, Any] = field(default_factory=dict)
 
 
@@ -60,7 +61,5 @@ class Result:
     y: Floats | None = None
 
     def columns(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in RESULT_COLUMNS} | {"status": self.status.value}
-
-
-RESULT_COLUMNS = [column.name for column in fields(Result) if column.name not in ("x", "y")]
+        names = (column.name for column in fields(self) if column.name not in ("x", "y"))
+        return {name: getattr(self, name) for name in names} | {"status": self.status.value}

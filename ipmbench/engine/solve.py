@@ -57,7 +57,11 @@ def check_of(problem: Problem) -> Check:
 
 
 def _follow_path(
-    run: Callable[..., None], kernel: Kernel | None, settings: Settings, observer: Observer | None, problem: Problem
+    run: Callable[..., None],
+    kernel: Kernel | None,
+    settings: Settings,
+    observer: Observer | None,
+    problem: Problem,
 ) -> Answer:
     progress = Progress(settings, check_of(problem), observer)
     try:
@@ -74,7 +78,7 @@ def _follow_path(
 def _solve_and_judge(problem: Problem, method: Callable[[Problem], Answer], settings: Settings) -> tuple[Result, float]:
     began = time.process_time()
     answer = method(problem)
-    seconds = time.process_time() - began
+    seconds = time.process_time() - began - answer.logging_seconds
 
     check, end = check_of(problem), answer.early_end
     errors = None if answer.x is None or answer.y is None else check.errors(answer.x, answer.y)

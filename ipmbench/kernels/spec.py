@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from ipmbench.common.errors import InputError, quote, unknown
+from ipmbench.common.errors import InputError, Place, quote, unknown, warn
 from ipmbench.kernels import calls, formula
 from ipmbench.kernels.catalogue import CATALOGUE, POWER_BARRIER_PATTERN, Family
 
@@ -35,6 +35,10 @@ class KernelSpec:
     def _parse(self, text: str) -> formula.Node:
         return formula.parse(text, ["t", "n", *dict(self.parameters)])
 
+    @property
+    def tree(self) -> formula.Node:
+        return self._parse(self.psi)
+
     def values_at(self, n: int) -> dict[str, float]:
         return {"n": n} | {key: calls.value_at(text, n) for key, text in self.parameters}
 
@@ -61,6 +65,14 @@ class KernelSpec:
                 left.append(allowed.range_text(key))
         return left
 
+    def warn_outside_range(self, n: int, place: Place | None = None) -> None:
+        if ranges := self.outside_range(n):
+            where = f" at n = {n}" if self.depends_on_n else ""
+            warn(
+                f"{self.label}{where} is outside the range of its source's analysis ({' and '.join(ranges)})",
+                place,
+            )
+
 
 def built_in_kernel(name: str, arguments: Sequence[str] = ()) -> KernelSpec:
     family = CATALOGUE.get(name.lower())
@@ -68,8 +80,7 @@ def built_in_kernel(name: str, arguments: Sequence[str] = ()) -> KernelSpec:
         raise unknown("kernel", name, CATALOGUE, "see `ipmbench list-kernels`, or give a formula in t")
     given = calls.bind(family.name, arguments, list(family.parameters))
     parameters = tuple(
-        (key, calls.expression_in_n(given.get(key, parameter.default)))
-        for key, parameter in family.parameters.items()
+        (key, calls.expression_in_n(given.get(key, parameter.default))) for key, parameter in family.parameters.items()
     )
     return KernelSpec(family.name, family.psi, parameters, built_in=True)
 
@@ -91,10 +102,10 @@ def own_kernel(psi: str, name: str | None = None, parameters: Mapping[str, str] 
     return KernelSpec(name or str(tree), str(tree), values)
 
 
-def parse_kernel(text: str) -> KernelSpec:
+def parse_kernel(text: str, parameters: Mapping[str, str] | None = None) -> KernelSpec:
     """`log`, `power(q=2)`, or a formula in t."""
     call = calls.split_call(text)
     words = re.split(r"\W+", " ".join(call[1]) if call and call[1] else formula.plain_spelling(text))
     if call and "t" not in words and not call[0].startswith("t-"):
-        return built_in_kernel(*call)
-    return own_kernel(text)
+        return built_in_kernel(call[0], [*call[1], *map("=".join, (parameters or {}).items())])
+    return own_kernel(text, None, parameters)

@@ -61,12 +61,6 @@ def text(expression: sympy.Expr) -> str:
     return str(_short(expression)).replace("**", "^")
 
 
-def formula_latex(source: str, names: list[str]) -> str:
-    """A formula of the catalogue or a parameter's value, with its names left as symbols."""
-    symbols = {name: sympy.Symbol("lambda" if name == "lam" else name, positive=True) for name in names}
-    return latex(_convert(formula.parse(source, ["t", *names]), symbols | {"t": T}, {}))
-
-
 def _short(expression: sympy.Expr) -> sympy.Expr:
     return expression.xreplace({number: sympy.Float(number, 12) for number in expression.atoms(sympy.Float)})
 

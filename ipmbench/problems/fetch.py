@@ -18,9 +18,9 @@ _PAUSES = (0.5, 2.0)  # seconds before the second and the third attempt
 
 
 class DownloadError(InputError):
-    def __init__(self, cause: str, reached_host: bool = True) -> None:
+    def __init__(self, cause: str, reached_host: bool = True, may_pass: bool = True) -> None:
         super().__init__(cause)
-        self.reached_host = reached_host
+        self.reached_host, self.may_pass = reached_host, may_pass
 
 
 class Download(NamedTuple):
@@ -87,7 +87,9 @@ def _get_with_retries(download: Download, mirror: str | None) -> bytes:
     for pause in _PAUSES:
         try:
             return _get(download, mirror)
-        except DownloadError:
+        except DownloadError as error:
+            if not error.may_pass:
+                raise
             time.sleep(pause)
     return _get(download, mirror)
 
@@ -114,4 +116,4 @@ def _get(download: Download, mirror: str | None) -> bytes:
             found = impostor(data[:4000].decode("latin-1"))
             raise DownloadError(f"{url} has the wrong checksum" + (f": {found}" if found else ""))
         return bytes(data)
-    raise InputError(f"{addresses[0]} was not found (HTTP status 404)")
+    raise DownloadError(f"{addresses[0]} was not found (HTTP status 404)", may_pass=False)

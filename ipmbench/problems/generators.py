@@ -65,7 +65,12 @@ def _sdp(name: str, m: int, x: Pair) -> Problem:
 def _cube(name: str, m: int, a: float) -> Problem:
     """A_k = u_k u_kᵀ + u_(m+k) u_(m+k)ᵀ with u_k = e_k − a·e_(k+1), and C = 2I."""
     i, k = np.arange(2 * m), np.arange(2 * m - 1)
-    parts = [(0 * i, i, i, 2.0), (1 + i % m, i, i, 1.0), (1 + k % m, k, k + 1, -a), (1 + k % m, k + 1, k + 1, a * a)]
+    parts = [
+        (0 * i, i, i, 2.0),
+        (1 + i % m, i, i, 1.0),
+        (1 + k % m, k, k + 1, -a),
+        (1 + k % m, k + 1, k + 1, a * a),
+    ]
     return _one_block(name, m, parts, None)
 
 
@@ -74,7 +79,10 @@ def generators() -> dict[str, Generator]:
     examples = tomllib.loads(shipped("problems/examples.toml").read_text(encoding="utf-8"))
     fixed = {
         name: Generator(
-            partial(_fixed, example=data), "LP" if np.ndim(data["c"]) == 1 else "SDP", data["about"], data["optimum"]
+            partial(_fixed, example=data),
+            "LP" if np.ndim(data["c"]) == 1 else "SDP",
+            data["about"],
+            data["optimum"],
         )
         for name, data in examples.items()
     }
@@ -102,6 +110,12 @@ class Recipe:
         defaults = generators()[self.generator].defaults
         shown = {k: formula.number_text(v) for k, v in self.arguments if k == "m" or v != defaults[k]}
         return calls.join_call(self.generator, shown)
+
+    @property
+    def sdp_size(self) -> tuple[tuple[int], int] | None:
+        """The blocks and the number of constraints of an SDP family, known before anything is built."""
+        m = int(dict(self.arguments).get("m", 0))
+        return ((2 * m,), m) if m and generators()[self.generator].kind == "SDP" else None
 
     def build(self) -> Problem:
         return generators()[self.generator].build(self.name, **dict(self.arguments))

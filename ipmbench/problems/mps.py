@@ -13,9 +13,24 @@ from ipmbench.problems.numbers import read_coefficient, read_number
 
 _FIXED_FIELDS = [slice(1, 3), slice(4, 12), slice(14, 22), slice(24, 36), slice(39, 47), slice(49, 61)]
 _FIXED_LINE = re.compile(r" .. .{8}  .{8}  .{12}   .{8}  .{12}")
-_NOT_LINEAR = {"QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX", "CSECTION", "SOS", "SETS", "INDICATORS", "GENCONS"}
+_NOT_LINEAR = {
+    "QUADOBJ",
+    "QMATRIX",
+    "QSECTION",
+    "QCMATRIX",
+    "CSECTION",
+    "SOS",
+    "SETS",
+    "INDICATORS",
+    "GENCONS",
+}
 _BOUNDS_WITH_VALUE = ("UP", "LO", "FX", "LI", "UI")
-_BOUNDS_WITHOUT_VALUE = {"FR": (-math.inf, math.inf), "MI": (-math.inf, None), "PL": (None, math.inf), "BV": (0, 1)}
+_BOUNDS_WITHOUT_VALUE = {
+    "FR": (-math.inf, math.inf),
+    "MI": (-math.inf, None),
+    "PL": (None, math.inf),
+    "BV": (0, 1),
+}
 
 
 def read_mps(text: str, name: str, source: str) -> LinearProblem:
@@ -79,7 +94,7 @@ class _Reader:
             "ENDATA": self.after_end,
         }
         section = "NAME"
-        for self.line, line in enumerate(lines, 1):  # noqa: B020
+        for self.line, line in enumerate(lines, 1):
             if not line or line.isspace():
                 continue
             if line[0] == "*" or (line[0].isspace() and section == "NAME" and line.lstrip()[0] == "*"):

@@ -13,7 +13,11 @@ class LinearCheck(Check):
     def __init__(self, problem: LinearProblem) -> None:
         self.problem, self.c = problem, problem.minimised_costs
         self.matrix = problem.matrix
-        self.rows = self.matrix.indptr.astype(np.uint32), self.matrix.indices.astype(np.uint32), self.matrix.data
+        self.rows = (
+            self.matrix.indptr.astype(np.uint32),
+            self.matrix.indices.astype(np.uint32),
+            self.matrix.data,
+        )
         # Rows and columns are treated alike: (Ax, x) lies between these, with multipliers (y, c − Aᵀy).
         self.lower = np.concatenate([problem.row_lower, problem.lower])
         self.upper = np.concatenate([problem.row_upper, problem.upper])

@@ -33,7 +33,9 @@ class SemidefiniteScaling:
         if not self.spectrum.min() > 0:
             raise OutsideCone
         self.g = lower @ v / np.sqrt(self.spectrum)[:, None, :]
-        self.g_stacked, self.g_transposed = (np.ascontiguousarray(g).reshape(-1, x.shape[1]) for g in (self.g, self.g.mT))
+        self.g_stacked, self.g_transposed = (
+            np.ascontiguousarray(g).reshape(-1, x.shape[1]) for g in (self.g, self.g.mT)
+        )
         self.lam = self.spectrum.ravel()
 
     @property
@@ -69,7 +71,9 @@ class SemidefiniteScaling:
             return self.lam * np.nan, self.lam * np.nan
         u = lower @ q
         su = s @ u
-        rate = (su * (dx.reshape(self.shape) @ su)).sum(axis=1) / squares + (u * (ds.reshape(self.shape) @ u)).sum(axis=1)
+        rate = (su * (dx.reshape(self.shape) @ su)).sum(axis=1) / squares + (u * (ds.reshape(self.shape) @ u)).sum(
+            axis=1
+        )
         moved = np.sqrt(squares)
         return moved.ravel(), (rate / (2 * moved)).ravel()
 

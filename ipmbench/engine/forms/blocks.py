@@ -10,18 +10,10 @@ from ipmbench.common.compiler import Floats
 from ipmbench.engine.linalg import memory
 from ipmbench.problems.model import SemidefiniteProblem
 
-_COPIES = 45  # of the flat vector, at the peak of a step
-
-
-def require_memory(problem: SemidefiniteProblem) -> None:
-    entries = sum(-order if order < 0 else order**2 for order in problem.blocks)
-    schur = 2 * len(problem.b) ** 2 if max(problem.blocks) > 1 else 0
-    memory.require(8.0 * (_COPIES * entries + schur), problem.name)
-
 
 class Layout:
     def __init__(self, problem: SemidefiniteProblem) -> None:
-        require_memory(problem)
+        memory.require_for_sdp(problem.blocks, len(problem.b), problem.name)
         orders = np.array(problem.blocks)
         self.strides = np.where(orders > 1, orders, 0)  # from row to row; 0 in a diagonal block
         lengths = np.where(orders > 1, orders**2, abs(orders))

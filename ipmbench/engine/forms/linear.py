@@ -82,7 +82,10 @@ def _build(lp: Bounded, row_scale: Floats, column_scale: Floats) -> tuple[Sparse
             magnitude += abs(a.value[p] * to.shift[j])
             if to.column[j] >= 0:
                 for part in range(1 + to.split[j]):
-                    column[size], value[size] = to.column[j] + part, (1 - 2 * part) * a.value[p] * to.scale[j] * row_scale[i]
+                    column[size], value[size] = (
+                        to.column[j] + part,
+                        (1 - 2 * part) * a.value[p] * to.scale[j] * row_scale[i],
+                    )
                     size += 1
         if lower != upper:
             if math.isfinite(upper - lower):

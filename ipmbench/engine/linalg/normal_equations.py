@@ -64,7 +64,6 @@ class NormalEquations:
         return AugmentedSystem(self.matrix) if self.affords_lu else None
 
 
-
 def _emptied(matrix: Sparse, rows: Indices) -> Sparse:
     lengths = np.diff(matrix.start)
     kept = np.ones(len(lengths), dtype=bool)

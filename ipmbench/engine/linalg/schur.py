@@ -56,7 +56,10 @@ class SchurComplement:
         for pieces, w in zip(self.pieces, weights[bool(self.orthant) :], strict=True):
             _add_blocks(pieces, w.reshape(-1, w.shape[-1]), upper)
         diagonal = upper.diagonal().copy()
-        for i, row in self.dense_rows.items():  # as a sum of squares: in the sum above, their terms may cancel
+        for (
+            i,
+            row,
+        ) in self.dense_rows.items():  # as a sum of squares: in the sum above, their terms may cancel
             diagonal[i] = np.square(scaling.scale_dual(row)).sum()
         diagonal += _SHIFT * np.where(diagonal > 0, diagonal, 1.0)
         for repairs in range(_MOST_REPAIRS):

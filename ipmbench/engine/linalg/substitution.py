@@ -56,7 +56,10 @@ def _supernodal(pattern: Pattern, values: Floats, x: Floats, transposed: bool, w
     for turn in range(count):
         s = count - 1 - turn if transposed else turn
         top, at = pattern.row_start[s], np.int64(pattern.value_start[s])
-        height, width = np.int64(pattern.row_start[s + 1]) - top, np.int64(pattern.first[s + 1]) - pattern.first[s]
+        height, width = (
+            np.int64(pattern.row_start[s + 1]) - top,
+            np.int64(pattern.first[s + 1]) - pattern.first[s],
+        )
         for i in range(np.uint64(height)):
             work[i] = x[pattern.rows[top + i]]
         if transposed:

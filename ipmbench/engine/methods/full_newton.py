@@ -5,8 +5,8 @@ import math
 from ipmbench.common.compiler import Floats
 from ipmbench.engine.endings import Breakdown, IterationLimit, Stall
 from ipmbench.engine.formulations import Formulation, Point
-from ipmbench.engine.line import descent
 from ipmbench.engine.linalg.sparse import plus
+from ipmbench.engine.line import descent
 from ipmbench.engine.progress import Progress
 from ipmbench.engine.settings import Settings
 from ipmbench.kernels.kernel import Kernel

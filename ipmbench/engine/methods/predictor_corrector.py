@@ -64,7 +64,9 @@ def _try(formulation: Formulation, kernel: Kernel, point: Point, alpha: float, d
     return Trial(moved, mu, proximity(kernel, moved, mu), alpha)
 
 
-def _backtrack(formulation: Formulation, kernel: Kernel, point: Point, direction: Direction, tau: float) -> Trial | None:
+def _backtrack(
+    formulation: Formulation, kernel: Kernel, point: Point, direction: Direction, tau: float
+) -> Trial | None:
     """The longest step that stays in the neighbourhood, unless it is short."""
     boundary = point.scaling.boundary(direction.scaled_dx, direction.scaled_ds)
     # Go nearer to the boundary the nearer the step is to a full one.

@@ -1,4 +1,4 @@
-"""`line-search(limit)`: minimise Ψ along the direction, over 0 < α ≤ limit inside the cone.
+"""`line-search(limit)`: minimise Ψ along the direction, to within 1%, over 0 < α ≤ limit inside the cone.
 
 It finds the zero of dΨ/dα. Near the boundary that slope grows like a power of the distance
 left, or faster, so the search works with asinh(slope) against −log(distance left), where the

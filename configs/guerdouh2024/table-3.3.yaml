@@ -1,0 +1,20 @@
+# Guerdouh 2024, Table 3.3. Each setting says whether the source states it.
+name: guerdouh2024-table-3.3
+problems:
+  - netlib/afiro: {xi: 500}
+  - netlib/adlittle: {xi: 3500}
+  - netlib/blend: {xi: 89}
+  - netlib/sc50a: {xi: 350}
+  - netlib/sc50b: {xi: 325}
+  - netlib/sc105: {xi: 720}
+  - netlib/share2b: {xi: 70}   # inferred from the counts of Table 3.2; 400 is printed
+kernels:
+  - sinh-integral
+theta: [0.4, 0.5, 0.6, 0.7]     # stated
+method: [full-newton, highs]    # the source runs SeDuMi, which needs MATLAB
+tau: 1/16                       # stated
+epsilon: 1e-4                   # stated; absolute for full-newton
+tolerance: 1e-5                 # ours: what that epsilon gives
+scaling: false                  # inferred
+presolve: false                 # inferred
+repeats: 3                      # ours

@@ -1,0 +1,16 @@
+# Zerari et al. 2022, Table 6.5. Each setting says whether the source states it.
+name: zerari2022-table-6.5
+problems:
+  - cube: {m: [100, 170, 250]}
+kernels:
+  - exp-fraction-integral(p=1)   # p is assumed: not stated
+  - log-growth(p=1)              # likewise
+  - log-power-pq(p=1,q=log(n))
+theta: 0.9                      # stated
+tau: 1                          # stated
+epsilon: 1e-8                   # stated
+start: embedding                # ours: the printed start is not feasible
+stop: mu                        # stated
+step: damped(beta=0.7)          # assumed: no rule is stated, and none that we tried matches
+count: at-least-one             # inferred
+max_iterations: 1000            # ours

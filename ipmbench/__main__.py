@@ -1,0 +1,3 @@
+from ipmbench.cli.main import main
+
+main(prog_name="ipmbench")

@@ -1,0 +1,73 @@
+import sys
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import click
+
+from ipmbench.cli import options
+
+if TYPE_CHECKING:
+    from ipmbench.kernels.eligibility import Examination, Finding
+
+_DERIVATIVES = ("psi", "psi'", "psi''", "psi'''")
+
+
+@click.command("check-kernel", context_settings=options.TAKES_FORMULA)
+@click.argument("kernel")
+@options.parameters
+@options.size
+@click.option("--latex", is_flag=True, help="Print the derivatives as LaTeX.")
+@options.as_json
+def command(kernel: str, assignments: Sequence[str], n: int, latex: bool, as_json: bool) -> None:
+    """Is KERNEL a kernel, and is it eligible?
+
+    KERNEL is a built-in name or a formula in t. Exits with 1 if it is not a kernel; a finite
+    barrier or a failed condition is only reported.
+    """
+    from dataclasses import asdict
+
+    from ipmbench.kernels import symbolic
+    from ipmbench.kernels.eligibility import examine
+    from ipmbench.kernels.lookalikes import lookalikes
+
+    spec = options.kernel_from(kernel, assignments)
+    spec.warn_outside_range(n)
+    found = examine(spec, n)
+    derivatives = [(symbolic.latex if latex else symbolic.text)(symbolic.derivative(spec, n, k)) for k in range(4)]
+    equals = lookalikes(spec, n) if found.is_kernel else []
+    if as_json:
+        findings = {
+            group: {name: asdict(f) for name, f in getattr(found, group).items()}
+            for group in ("properties", "conditions")
+        }
+        verdict = {"kernel": spec.label, "n": n, "is_kernel": found.is_kernel, "eligible": found.is_eligible}
+        same = [{"kernel": other.label, "factor": factor} for other, factor in equals]
+        options.emit_json(verdict | findings | {"derivatives": derivatives, "equals": same})
+    else:
+        click.echo(spec.label + f" at n = {n}" * spec.depends_on_n + "\n")
+        for name, text in zip(_DERIVATIVES, derivatives, strict=True):
+            click.echo(f"\\{name}(t) = {text}" if latex else f"{name + '(t)':>9} = {text}")
+        click.echo("\n" + "\n".join(_line("", finding) for finding in found.properties.values()))
+        click.echo("\n" + "\n".join(_line(f"({letter}) ", finding) for letter, finding in found.conditions.items()))
+        click.echo("\n" + _verdict(found))
+        for other, factor in equals:
+            click.echo(f"It equals {'' if factor == 1 else f'{factor:g} times '}the built-in {other.label} (sampled).")
+    sys.exit(0 if found.is_kernel else 1)
+
+
+def _line(prefix: str, finding: "Finding") -> str:
+    how = "sampled" if not finding.proved else "proved" if finding.holds else "witness"
+    return (
+        f"{'holds' if finding.holds else 'FAILS'}  {how:<8} {prefix}{finding.statement}"
+        + f": {finding.detail}" * bool(finding.detail)
+    )
+
+
+def _verdict(found: "Examination") -> str:
+    if not found.is_kernel:
+        return f"It is not a kernel: {found.why_not}."
+    return (
+        "It is a kernel, and it is eligible."
+        if found.is_eligible
+        else f"It is a kernel, but it is not eligible: {found.why_not}."
+    )

@@ -1,0 +1,26 @@
+from pathlib import Path
+
+import click
+
+from ipmbench.cli import options
+
+
+@click.command("export")
+@options.results
+@click.option("--format", "file_format", type=click.Choice(["csv", "json"], False), default="csv", show_default=True)
+@click.option("--all", "all_runs", is_flag=True, help="Include the runs of the folder's earlier grids.")
+@options.output
+def command(folder: Path | None, file_format: str, all_runs: bool, output: Path | None) -> None:
+    """Print one row for each run."""
+    import json
+
+    from ipmbench.common.spreadsheet import csv_text
+    from ipmbench.experiments.records import COLUMNS
+    from ipmbench.experiments.store import read_results
+
+    results = read_results(folder)
+    records = list(results.stored.values()) if all_runs else results.records
+    if file_format == "json":
+        options.emit("[\n" + ",\n".join(map(json.dumps, records)) + "\n]\n", output)
+    else:
+        options.emit(csv_text([COLUMNS, *([record[column] for column in COLUMNS] for record in records)]), output)

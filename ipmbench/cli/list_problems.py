@@ -1,0 +1,69 @@
+from collections.abc import Iterator
+from typing import Any
+
+import click
+
+from ipmbench.cli import options
+from ipmbench.common.errors import unknown
+
+
+@click.command("list-problems")
+@click.argument("library", required=False)
+@click.option("--format", "file_format", type=click.Choice(["text", "json"], False), default="text", show_default=True)
+def command(library: str | None, file_format: str) -> None:
+    """List the built-in problems and the libraries, or one LIBRARY."""
+    from ipmbench.problems import libraries
+    from ipmbench.reports import formats
+    from ipmbench.reports.table import simple_table
+
+    if library and library not in libraries.CREDITS:
+        raise unknown("library", library, libraries.CREDITS)
+    entries = list(_in_library(library) if library else _built_in())
+    if file_format == "json":
+        options.emit_json(
+            entries if library else entries + [e for name in libraries.CREDITS for e in _in_library(name)]
+        )
+    elif library:
+        rows = [[e["name"], e["size"], e["optimum"], "yes" if e["available"] else "no"] for e in entries]
+        options.emit(
+            formats.render(
+                [simple_table(libraries.CREDITS[library], ["name", "size", "optimum", "here"], rows, stubs=2)],
+                "text",
+            )
+        )
+    else:
+        rows = [[e["label"], e["kind"], e["source"], e["optimum"]] for e in entries]
+        held = {name: [entry["available"] for entry in _in_library(name)] for name in libraries.CREDITS}
+        sets = [[f"{name}/*", str(len(here)), str(sum(here))] for name, here in held.items()]
+        tables = [
+            simple_table("Built-in problems.", ["name", "kind", "source", "optimum"], rows, stubs=3),
+            simple_table("Libraries.", ["name", "problems", "here"], sets, ["`ipmbench fetch NAME` downloads one."]),
+        ]
+        options.emit(formats.render(tables, "text"))
+
+
+def _built_in() -> Iterator[dict[str, Any]]:
+    from ipmbench.problems.generators import generators, recipe
+
+    for name, generator in generators().items():
+        facts = {
+            "kind": generator.kind,
+            "source": generator.about,
+            "optimum": generator.optimum,
+            "available": True,
+        }
+        yield {"name": name, "label": recipe(name, []).name, "parameters": generator.defaults, **facts}
+
+
+def _in_library(library: str) -> Iterator[dict[str, Any]]:
+    from ipmbench.problems import libraries
+
+    present, is_sdp = libraries.present(library), library == "sdplib"
+    for name, row in libraries.manifest(library).items():
+        yield {
+            "name": f"{library}/{name}",
+            "kind": "SDP" if is_sdp else "LP",
+            "size": f"m = {row['m']}, n = {row['n']}" if is_sdp else f"{row['rows']} x {row['cols']}",
+            "optimum": row.get("optimal") or row.get("published_optimal") or row.get("status", ""),
+            "available": name.lower() in present,
+        }

@@ -1,0 +1,70 @@
+"""The `ipmbench` command: its subcommands, and how errors and warnings reach the user."""
+
+import io
+import os
+import sys
+import warnings
+from importlib import import_module
+from typing import Any
+
+import click
+
+import ipmbench
+from ipmbench.common.errors import InputError, InputWarning, unknown
+
+_COMMANDS = (
+    *("init", "run", "table", "stats", "plot", "report", "export", "solve", "check", "reproduce"),
+    *("check-kernel", "bound", "list-kernels", "list-problems", "fetch"),
+)
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command:
+        if cmd_name not in _COMMANDS:
+            raise click.UsageError(str(unknown("command", cmd_name, _COMMANDS)), ctx)
+        command: click.Command = import_module(f"ipmbench.cli.{cmd_name.replace('-', '_')}").command
+        return command
+
+    def invoke(self, ctx: click.Context) -> Any:
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper):
+                stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", InputWarning)
+            warnings.showwarning = lambda message, *_, **__: print(f"warning: {message}", file=sys.stderr)
+            try:
+                return super().invoke(ctx)
+            except InputError as error:
+                _fail(f"error: {error}", 2)
+            except MemoryError:
+                _fail("error: this needs more memory than the machine has", 2)
+            except KeyboardInterrupt:
+                _fail(
+                    "interrupted" + "; the same command goes on from here" * (ctx.invoked_subcommand in _RESUMABLE),
+                    130,
+                )
+            except BrokenPipeError:
+                raise  # click ends quietly
+            except OSError as error:
+                os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # what is left in the buffer would fail again
+                _fail(f"error: {error.filename or 'the output'}: {error.strerror}", 2)
+
+
+_RESUMABLE = ("run", "reproduce", "fetch")
+
+
+def _fail(message: str, status: int) -> None:
+    click.echo(message, err=True)
+    sys.exit(status)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(ipmbench.__version__, prog_name="ipmbench")
+def main() -> None:
+    """Checked, repeatable benchmarks of kernel-function interior-point methods.
+
+    Exit status: 0 done, 1 a check did not hold, 2 bad input.
+    """

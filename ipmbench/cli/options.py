@@ -1,0 +1,93 @@
+"""Arguments and options that several commands share."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from ipmbench.common.errors import InputError, Place
+from ipmbench.engine.settings import SETTINGS
+from ipmbench.reports import formats
+
+if TYPE_CHECKING:
+    from ipmbench.experiments.grid import Run
+    from ipmbench.kernels.spec import KernelSpec
+
+PATH = click.Path(path_type=Path)
+MEASURES = ("iterations", "cpu", "newton-steps", "outer")
+# For a command that takes a formula, which may start with a minus sign.
+TAKES_FORMULA = {"ignore_unknown_options": True, "help_option_names": ["--help"]}
+
+results = click.argument("folder", metavar="[RESULTS]", required=False, type=PATH)
+config = click.argument("path", metavar="CONFIG", type=PATH)
+table_format = click.option(
+    "--format", "file_format", type=click.Choice(formats.names(), False), default="text", show_default=True
+)
+standalone = click.option("--standalone", is_flag=True, help="Print a whole LaTeX or HTML document.")
+output = click.option("-o", "--output", type=PATH, help="Write to this file, not to standard output.")
+measure = click.option("--value", type=click.Choice(MEASURES, False), default="iterations", show_default=True)
+as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+jobs = click.option(
+    "-j", "--jobs", type=click.IntRange(1, 1024), help="Worker processes.  [default: the cores, at most 8]"
+)
+force = click.option("--force", is_flag=True, help="Repeat the runs that are stored.")
+scheduler = click.option(
+    "--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler (an address, or its .json file)."
+)
+size = click.option(
+    "--n",
+    type=click.IntRange(1, 10**12),
+    default=100,
+    show_default=True,
+    help="The n of a kernel that depends on it.",
+)
+parameters = click.option(
+    "--param", "assignments", metavar="NAME=VALUE", multiple=True, help="A parameter of the formula."
+)
+
+
+def one_run(command: Callable[..., None]) -> Callable[..., None]:
+    """PROBLEM, --kernel and a flag for every setting."""
+    for key, setting in reversed(SETTINGS.items()):
+        bare: dict[str, Any] = {"is_flag": False, "flag_value": "true"} if key in ("scaling", "presolve") else {}
+        command = click.option(_flag(key), key, metavar="VALUE", help=setting.help, **bare)(command)
+    command = click.option("--kernel", default="log", show_default=True, help="A built-in kernel or a formula in t.")(
+        command
+    )
+    return click.argument("problem")(command)
+
+
+def _flag(key: str) -> str:
+    return "--" + key.replace("_", "-")
+
+
+def run_from(problem: str, kernel: str, settings: dict[str, str | None]) -> "Run":
+    from ipmbench.experiments.grid import single_run
+    from ipmbench.experiments.tree import Text
+
+    given = {key: Text(text, Place(_flag(key))) for key, text in settings.items() if text is not None}
+    return single_run(problem, Text(kernel, Place("--kernel")), given)
+
+
+def kernel_from(text: str, assignments: Sequence[str] = ()) -> "KernelSpec":
+    from ipmbench.kernels.spec import parse_kernel
+
+    if not all("=" in assignment for assignment in assignments):
+        raise InputError("a parameter is written NAME=VALUE", Place("--param"))
+    return parse_kernel(text, {key.strip(): value for key, _, value in (a.partition("=") for a in assignments)})
+
+
+def emit(text: str, path: Path | None = None) -> None:
+    from ipmbench.common.files import write_atomically
+
+    if path:
+        write_atomically(path, text)
+    else:
+        click.echo(text, nl=False)
+
+
+def emit_json(value: object, path: Path | None = None) -> None:
+    import json
+
+    emit(json.dumps(value, indent=1, allow_nan=False) + "\n", path)

@@ -1,0 +1,61 @@
+from collections.abc import Sequence
+from pathlib import Path
+
+import click
+
+from ipmbench.cli import options
+
+
+@click.command("reproduce")
+@click.argument("sources", metavar="[SOURCE]...", nargs=-1)
+@click.option("--table", "tables", metavar="T", multiple=True, help="Only this table, such as 1.3; may be repeated.")
+@click.option("--list", "listing", is_flag=True, help="List the tables and their configs; run nothing.")
+@click.option("--summary", is_flag=True, help="Print only the verdicts and the claims.")
+@click.option("--out", type=options.PATH, default="results/reproduce", show_default=True, help="The results folder.")
+@options.table_format
+@options.standalone
+@options.output
+@options.jobs
+@options.force
+@options.scheduler
+def command(
+    *,
+    sources: Sequence[str],
+    tables: Sequence[str],
+    listing: bool,
+    summary: bool,
+    out: Path,
+    file_format: str,
+    standalone: bool,
+    output: Path | None,
+    jobs: int | None,
+    force: bool,
+    scheduler: str | None,
+) -> None:
+    """Rerun published tables beside their printed values.
+
+    A SOURCE is elghami2005, guerdouh2024, zerari2022, benhadid2020 or cai2014. The default is all.
+    """
+    from ipmbench.cli.progress import watch_sweep
+    from ipmbench.experiments.published import experiments
+    from ipmbench.experiments.reproduction import reproduce
+    from ipmbench.experiments.sweep import Sweep
+    from ipmbench.reports import formats
+    from ipmbench.reports.reproduction import claims, verdicts
+    from ipmbench.reports.reproduction.tables import rerun_table
+    from ipmbench.reports.table import simple_table
+
+    chosen = experiments(sources, tables)
+    if listing:
+        rows = [[e.source, e.table, str(e.config), str(len(e.cells))] for e in chosen]
+        shown = [
+            simple_table("The tables that can be rerun.", ["source", "table", "config", "printed cells"], rows, stubs=3)
+        ]
+    else:
+        reruns = reproduce(chosen, Sweep(out, jobs, scheduler, force, watch_sweep))
+        shown = [
+            *([] if summary else map(rerun_table, reruns)),
+            *verdicts.verdict_tables(reruns),
+            *claims.claim_tables(reruns),
+        ]
+    options.emit(formats.render(shown, file_format, standalone), output)

@@ -1,0 +1,45 @@
+from pathlib import Path
+
+import click
+
+from ipmbench.cli import options
+
+
+@click.command("run")
+@options.config
+@click.option("--out", type=options.PATH, help="The results folder.  [default: results/<name>]")
+@options.jobs
+@click.option("--dry-run", is_flag=True, help="Check the config and list the runs that are left; write nothing.")
+@options.force
+@options.scheduler
+def command(path: Path, out: Path | None, jobs: int | None, dry_run: bool, force: bool, scheduler: str | None) -> None:
+    """Run a config's grid, or resume it, and print the table."""
+    from ipmbench.cli.progress import watch_sweep
+    from ipmbench.experiments import store
+    from ipmbench.experiments.config import read_config
+    from ipmbench.experiments.grid import Planner
+    from ipmbench.experiments.sweep import Sweep, left_to_do
+    from ipmbench.reports import formats, wording
+    from ipmbench.reports.comparison import compare
+    from ipmbench.reports.table import plain
+    from ipmbench.reports.thesis import thesis_table
+
+    config = read_config(path)
+    runs, folder = (
+        Planner(on_this_machine=not scheduler).runs(config),
+        out or store.default_folder(config.name),
+    )
+    if dry_run:
+        left = left_to_do(
+            runs,
+            store.read_results(folder).stored if (folder / store.MANIFEST).exists() and not force else {},
+        )
+        for run in left:
+            click.echo(
+                f"{run.problem.name}  {run.kernel.label if run.kernel else '-'}  {plain(wording.stated(run.settings))}"
+            )
+        click.echo(f"{len(runs):,} runs, of which {len(left):,} are left to do in {folder}")
+        return
+    results = Sweep(folder, jobs, scheduler, force, watch_sweep).run(config.name, config.resolved(), runs)
+    click.echo(f"results are in {folder}", err=True)
+    options.emit(formats.render([thesis_table(compare(results.records), "iterations", results.name)], "text"))

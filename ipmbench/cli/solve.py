@@ -1,0 +1,69 @@
+import math
+from typing import TYPE_CHECKING
+
+import click
+
+from ipmbench.cli import options
+
+if TYPE_CHECKING:
+    from ipmbench.engine.result import Step
+
+_SUMMARY = (
+    *(
+        "status",
+        "message",
+        "objective",
+        "iterations",
+        "newton_steps",
+        "outer",
+        "primal_residual",
+        "dual_residual",
+        "gap",
+    ),
+    *(
+        "certificate_error",
+        "started_from",
+        "xi_value",
+        "small_pivots",
+        "refinements",
+        "cpu_seconds",
+        "cpu_spread",
+    ),
+)
+
+
+@click.command("solve")
+@options.one_run
+@options.as_json
+def command(problem: str, kernel: str, as_json: bool, **settings: str | None) -> None:
+    """Solve one problem, with an iteration log.
+
+    PROBLEM is a built-in name, a library entry such as netlib/afiro, or a file.
+    """
+    from ipmbench.cli.progress import announce_compilation
+    from ipmbench.experiments.runners.local import run_one
+    from ipmbench.reports import wording
+    from ipmbench.reports.table import plain
+
+    run = options.run_from(problem, kernel, settings)
+    announce_compilation()
+    if as_json:
+        options.emit_json(run_one(run).record)
+        return
+    click.echo(f"{run.problem.name}, n = {run.problem.rank}" + (f", kernel {run.kernel.label}" if run.kernel else ""))
+    click.echo(plain(wording.stated(run.settings)) + "\n")
+    if run.kernel:
+        click.echo(f"{'outer':>7}{'step':>7}{'mu':>12}{'Psi':>12}{'alpha':>12}{'x.s':>12}")
+    record = run_one(run, _log).record
+    click.echo()
+    for name in _SUMMARY:
+        if (value := record[name]) not in (None, ""):
+            text = format(value, ".10g" if name == "objective" else ".3g") if isinstance(value, float) else value
+            click.echo(f"{name:<18}{text}")
+
+
+def _log(step: "Step") -> None:
+    numbers = (
+        f"{'' if x is None or math.isnan(x) else f'{x:.3e}':>12}" for x in (step.mu, step.psi, step.alpha, step.gap)
+    )
+    click.echo(f"{step.outer:>7}{step.newton_steps:>7}{''.join(numbers)}")

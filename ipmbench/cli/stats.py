@@ -1,0 +1,44 @@
+from pathlib import Path
+
+import click
+
+from ipmbench.cli import options
+
+
+@click.command("stats")
+@options.results
+@click.option(
+    "--pair",
+    "pairs",
+    nargs=2,
+    multiple=True,
+    metavar="A B",
+    help="Compare two columns.  [default: each with the first]",
+)
+@options.measure
+@options.table_format
+@options.standalone
+@options.output
+def command(
+    folder: Path | None,
+    pairs: list[tuple[str, str]],
+    value: str,
+    file_format: str,
+    standalone: bool,
+    output: Path | None,
+) -> None:
+    """Print wins, means and paired comparisons."""
+    from ipmbench.experiments.store import read_results
+    from ipmbench.reports import formats, summaries
+    from ipmbench.reports.comparison import MEASURES, compare
+    from ipmbench.reports.thesis import cautions
+
+    results, measure = read_results(folder), MEASURES[value]
+    comparison = compare(results.records)
+    cautions(comparison, [measure], results.pending)
+    chosen = [(comparison.index(a), comparison.index(b)) for a, b in pairs] or [
+        (j, 0) for j in range(1, len(comparison.columns))
+    ]
+    tables = [summaries.summary_table(comparison, measure)]
+    tables += [summaries.paired_table(comparison, measure, chosen)] if chosen else []
+    options.emit(formats.render(tables, file_format, standalone), output)

@@ -1,0 +1,137 @@
+"""The regression gate: statuses and counts in a CSV file, and what has moved since. See docs/results.md."""
+
+import csv
+import re
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from ipmbench.common.errors import InputError, Place, located, quote, unknown
+from ipmbench.common.files import read_text, write_atomically
+from ipmbench.common.spreadsheet import csv_text, unguarded
+from ipmbench.engine.endings import FINISHED, Status
+from ipmbench.engine.settings import METHODS, SETTINGS, plain_key, read_setting
+from ipmbench.experiments.records import Record
+from ipmbench.kernels import formula
+
+VERSION = 1
+_NAMES = ("problem", "kernel", "method", "theta")
+_OUTCOME = ("status", "iterations")
+
+
+class Cell(NamedTuple):
+    status: str
+    iterations: int | None
+
+    def __str__(self) -> str:
+        return self.status if self.iterations is None else f"{self.status} in {self.iterations}"
+
+
+class Baseline(NamedTuple):
+    names: tuple[str, ...]  # the columns that tell runs apart
+    cells: dict[tuple[object, ...], Cell]
+
+
+def _cell(record: Record) -> Cell:
+    """The step at which a run fails hinges on rounding, so it is not kept."""
+    return Cell(record["status"], record["iterations"] if record["status"] in FINISHED else None)
+
+
+def _distinguishing(records: Sequence[Record]) -> tuple[str, ...]:
+    def varies(key: str) -> bool:
+        return any(len({r[key] for r in records if r["method"] == method}) > 1 for method in METHODS)
+
+    return (*_NAMES, *(key for key in SETTINGS if key not in _NAMES and varies(key)))
+
+
+def write_baseline(path: Path, records: Sequence[Record]) -> None:
+    names = _distinguishing(records)
+    rows = [(*(record[name] for name in names), *_cell(record), VERSION) for record in records]
+    write_atomically(path, csv_text([(*names, *_OUTCOME, "format_version"), *rows]))
+
+
+def require_replaceable(path: Path) -> None:
+    """A slip of the shell's completion must not cost the user a config."""
+    if path.exists() and (text := read_text(path)).strip() and not any(map(_is_header, text.split("\n"))):
+        raise InputError(f"{path} is not a baseline, so it is left alone; name another file")
+
+
+def _is_header(line: str) -> bool:
+    return {"problem", "status", "iterations"} <= set(re.split(r"\W+", line.lower()))
+
+
+def read_baseline(path: Path) -> Baseline:
+    if not path.exists():
+        raise InputError(f"there is no baseline {path}; write one with --update")
+    rows = _rows(read_text(path), str(path))
+    place, header = next(rows, (Place(str(path)), []))
+    header = [plain_key(name).replace(" ", "_") for name in header]
+    for name in (*_NAMES, *_OUTCOME):
+        if header.count(name) != 1:
+            raise InputError(f"this is not a baseline: its header needs one column '{name}'", place)
+    names, cells = tuple(name for name in header if name in (*_NAMES, *SETTINGS)), {}
+    for place, row in rows:
+        with located(place):
+            if len(row) < len(header) - header[::-1].index("iterations") or any(row[len(header) :]):
+                raise InputError(f"the row has {len(row)} fields, and the header has {len(header)}")
+            fields = dict.fromkeys(header, "") | dict(zip(header, row, strict=False))
+            if (version := fields.get("format_version", "")) not in ("", str(VERSION), f"{VERSION}.0"):
+                raise InputError(
+                    f"format version {quote(version)} is not one that this ipmbench reads; upgrade ipmbench"
+                )
+            key = tuple(_name(name, fields[name]) for name in names)
+            if key in cells:
+                raise InputError("this run has a row already")
+            cells[key] = _read_cell(fields["status"].lower(), fields["iterations"])
+    return Baseline(names, cells)
+
+
+def _rows(text: str, source: str) -> Iterator[tuple[Place, list[str]]]:
+    """From the header on, with its separator, and without empty rows and comments."""
+    lines = text.split("\n")
+    first = next((i for i, line in enumerate(lines) if _is_header(line)), 0)
+    reader = csv.reader(lines[first:], delimiter=max(",;\t|", key=lines[first].count), skipinitialspace=True)
+    try:
+        for row in reader:
+            fields = [unguarded(field.strip()) for field in row]
+            if any(fields) and not (len(fields) == 1 and fields[0].startswith("#")):
+                yield Place(source, first + reader.line_num), fields
+    except csv.Error as error:
+        raise InputError(f"this is not valid CSV: {error}", Place(source, first + reader.line_num)) from None
+
+
+def _name(column: str, text: str) -> object:
+    if not text:
+        return None
+    return read_setting(column, text) if column in SETTINGS else text
+
+
+def _read_cell(status: str, count: str) -> Cell:
+    if status not in list(Status):
+        raise unknown("status", status, list(Status))
+    if not re.fullmatch(r"[0-9]{1,15}(\.0+)?" if status in FINISHED else r"[0-9]*(\.0+)?", count):
+        raise InputError(f"iterations must be a whole number, not {quote(count)}")
+    return Cell(status, int(float(count)) if status in FINISHED else None)
+
+
+def differences(baseline: Baseline, records: Sequence[Record], slack: int) -> list[str]:
+    """A line for each cell that moved, is new or is gone."""
+
+    def label(names: Sequence[str], key: Sequence[object]) -> str:
+        texts = (formula.number_text(v) if isinstance(v, float) else v for v in key)
+        pairs = ((name, text) for name, text in zip(names, texts, strict=True) if text is not None)
+        return " ".join(str(text) if name in _NAMES[:3] else f"{name}={text}" for name, text in pairs)
+
+    lines, unmatched, names = [], dict(baseline.cells), _distinguishing(records)
+    for record in records:
+        now, before = _cell(record), unmatched.pop(tuple(record[name] for name in baseline.names), None)
+        if (
+            before is None
+            or now.status != before.status
+            or abs((now.iterations or 0) - (before.iterations or 0)) > slack
+        ):
+            cause = f" ({record['message']})" if record["message"] else ""
+            lines.append(
+                f"{label(names, [record[n] for n in names])}: {before or 'not in the baseline'} -> {now}{cause}"
+            )
+    return lines + [f"{label(baseline.names, key)}: {cell} -> not in the config" for key, cell in unmatched.items()]

@@ -1,0 +1,192 @@
+"""From a config to its runs. Everything that can be refused is refused here, before any run starts."""
+
+import hashlib
+import itertools
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache, cached_property
+from importlib.util import find_spec
+from pathlib import Path
+
+from ipmbench.common.errors import InputError, located, missing_extra, quote, unknown, warn
+from ipmbench.engine import steps
+from ipmbench.engine.linalg import memory
+from ipmbench.engine.settings import METHODS, PEERS, SETTINGS, Value, complete, plain_key, value_at
+from ipmbench.experiments.config import Axes, Axis, Config, Entry, Source, build_config, require_grid_size
+from ipmbench.experiments.provenance import engine_version
+from ipmbench.experiments.tree import from_python
+from ipmbench.kernels.spec import KernelSpec
+from ipmbench.problems.generators import Recipe
+from ipmbench.problems.lookup import ProblemFile
+from ipmbench.problems.model import Problem, SemidefiniteProblem, digest
+
+_LINEAR_ONLY = ("highs", "full-newton")
+_GENERIC = Axis(("generic",), None)
+
+
+@dataclass(frozen=True, eq=False)
+class Subject:
+    """A problem as a run knows it. `content` is what a worker needs, so that it reads no file."""
+
+    name: str
+    digest: str
+    rank: int
+    is_sdp: bool
+    has_start: bool
+    content: Recipe | Problem
+
+    def build(self) -> Problem:
+        return self.content.build() if isinstance(self.content, Recipe) else self.content
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    problem: Subject
+    kernel: KernelSpec | None  # None for a peer
+    settings: dict[str, Value]  # those that the method heeds
+
+    @cached_property
+    def key(self) -> str:
+        kernel = self.kernel and (self.kernel.label, self.kernel.psi, self.kernel.parameters)
+        identity = (self.problem.name, self.problem.digest, kernel, sorted(self.settings.items()))
+        return hashlib.sha256(repr((identity, engine_version())).encode()).hexdigest()[:20]
+
+
+class Planner:
+    """Reads each problem once, however many configs name it."""
+
+    def __init__(self, on_this_machine: bool = True) -> None:
+        self.on_this_machine = on_this_machine
+        self.subjects: dict[Source, Subject] = {}
+
+    def runs(self, config: Config) -> list[Run]:
+        _require_size(config)
+        _require_distinct_labels(config)
+        if "full-newton" not in _all_values(config, "method") and (xi := config.axes.get("xi")):
+            warn("xi has no effect, since only the method full-newton uses it", xi.place)
+        runs: dict[str, Run] = {}
+        skipped: dict[str, str] = {}
+        for problem in config.problems:
+            with located(problem.place):
+                subject = self.subject(problem.subject)
+            for kernel in config.kernels:
+                axes = {"method": _GENERIC} | config.axes | problem.axes | kernel.axes
+                for method in map(str, axes["method"].values):
+                    if subject.is_sdp and method in _LINEAR_ONLY:
+                        skipped.setdefault(method, f"{method} solves only LPs, and {subject.name} is an SDP")
+                        continue
+                    for settings in self.settings(method, axes, subject):
+                        run = Run(subject, None if method in PEERS else kernel.subject, settings)
+                        runs.setdefault(run.key, run)
+        for cause in skipped.values():
+            place = config.axes.get("method", _GENERIC).place
+            if not runs:
+                raise InputError(cause, place)
+            warn(f"{cause}; such runs are left out", place)
+        _require_kernels(config, list(runs.values()))
+        return list(runs.values())
+
+    def subject(self, source: Source) -> Subject:
+        if source not in self.subjects:
+            if isinstance(source, Recipe) and source.sdp_size and self.on_this_machine:
+                memory.require_for_sdp(*source.sdp_size, source.name)
+            problem = source.build() if isinstance(source, Recipe | ProblemFile) else source
+            if isinstance(problem, SemidefiniteProblem) and self.on_this_machine:
+                memory.require_for_sdp(problem.blocks, len(problem.b), problem.name)
+            facts = problem.rank, isinstance(problem, SemidefiniteProblem), problem.start is not None
+            content = source if isinstance(source, Recipe) else problem
+            self.subjects[source] = Subject(problem.name, digest(problem), *facts, content)
+        return self.subjects[source]
+
+    def settings(self, method: str, axes: Axes, subject: Subject) -> list[dict[str, Value]]:
+        if method in PEERS and self.on_this_machine and not _is_installed(PEERS[method]):
+            with located(axes["method"].place):
+                raise missing_extra(f"the method {method}", "peers")
+        heeded = {key: axis for key, axis in axes.items() if key in METHODS[method]}
+        for key, axis in heeded.items():
+            with located(axis.place):
+                for value in axis.values:
+                    value_at(key, value, max(subject.rank, 1))
+                if key == "start" and "given" in axis.values and not subject.has_start:
+                    raise InputError(f"{subject.name} has no given start; use start: auto or embedding")
+        choices = itertools.product(*(axis.values for axis in heeded.values()))
+        return [complete({"method": method, **dict(zip(heeded, choice, strict=True))}) for choice in choices]
+
+
+def single_run(problem: object, kernel: object, settings: Mapping[str, object]) -> Run:
+    """The run of `solve`."""
+    for key in settings:
+        if plain_key(key) not in SETTINGS:
+            raise unknown("setting", key, SETTINGS)
+    root = from_python({"problems": [problem], "kernels": [kernel], **settings})
+    runs = Planner().runs(build_config(root, "solve", Path()))
+    if len(runs) > 1:
+        raise InputError(f"this makes {len(runs)} runs, and solve takes one; use a config with run")
+    return runs[0]
+
+
+@cache
+def _is_installed(package: str) -> bool:
+    return find_spec(package) is not None
+
+
+def _all_values(config: Config, key: str) -> set[Value]:
+    everywhere = [
+        config.axes,
+        *(entry.axes for entry in config.problems),
+        *(entry.axes for entry in config.kernels),
+    ]
+    return {value for axes in everywhere if key in axes for value in axes[key].values}
+
+
+def _require_size(config: Config) -> None:
+    require_grid_size(len(config.problems) * len(config.kernels), config.place)
+    total = 0
+    for problem, kernel in itertools.product(config.problems, config.kernels):
+        total += math.prod(len(axis.values) for axis in (config.axes | problem.axes | kernel.axes).values())
+        require_grid_size(total, config.place)
+
+
+def _require_distinct_labels(config: Config) -> None:
+    known: dict[str, KernelSpec] = {}
+    for spec, _, place in config.kernels:
+        if known.setdefault(spec.label, spec) != spec:
+            raise InputError(f"two different kernels are both named {quote(spec.label)}", place)
+    names: dict[str, Source] = {}
+    for source, _, place in config.problems:
+        if names.setdefault(source.name, source) != source:
+            raise InputError(f"two different problems are both named {quote(source.name)}", place)
+
+
+def _require_kernels(config: Config, runs: list[Run]) -> None:
+    uses: dict[KernelSpec, tuple[set[int], set[str]]] = {}
+    for run in runs:
+        if run.kernel:
+            sizes, rules = uses.setdefault(run.kernel, (set(), set()))
+            sizes.add(max(run.problem.rank, 1) if run.kernel.depends_on_n else 1)
+            rules.add(str(run.settings.get("step", "")))
+    for entry in config.kernels:
+        if entry.subject in uses:
+            sizes, rules = uses.pop(entry.subject)
+            with located(entry.place):
+                _require_kernel(entry, sorted(sizes), [rule for rule in rules if rule and steps.has_requirements(rule)])
+
+
+def _require_kernel(entry: Entry[KernelSpec], sizes: list[int], demanding_rules: list[str]) -> None:
+    """SymPy and Numba take a second to import, so they are left alone for a built-in kernel in its range."""
+    spec = entry.subject
+    outside = [n for n in sizes if spec.outside_range(n)]
+    if outside or not spec.built_in:
+        from ipmbench.kernels import eligibility, symbolic
+
+        for n in outside if spec.built_in else sizes:
+            symbolic.derivative(spec, n, 2)
+        for n in () if spec.built_in else {sizes[0], sizes[-1]}:
+            eligibility.require_kernel(spec, n)
+    if outside:
+        spec.warn_outside_range(outside[0], entry.place)
+    for rule in demanding_rules:
+        from ipmbench.kernels.kernel import kernel_at
+
+        steps.rule(rule, kernel_at(spec, sizes[-1]))

@@ -1,0 +1,63 @@
+"""A record is what is kept of one run: a flat mapping with these columns. See docs/results.md."""
+
+import math
+from typing import TYPE_CHECKING, Any
+
+from ipmbench.engine.settings import SETTINGS, value_at
+from ipmbench.experiments import provenance
+from ipmbench.kernels import calls
+from ipmbench.kernels.spec import KernelSpec
+
+if TYPE_CHECKING:
+    from ipmbench.experiments.grid import Run
+
+Record = dict[str, Any]
+
+COLUMNS = (
+    *("problem", "kernel", "method", "theta", "status", "iterations", "newton_steps", "outer", "idle_outer"),
+    *(
+        "objective",
+        "primal_residual",
+        "dual_residual",
+        "gap",
+        "certificate_error",
+        "cpu_seconds",
+        "cpu_spread",
+        "message",
+    ),
+    *(key for key in SETTINGS if key not in ("method", "theta")),
+    *("n", "pairs", "theta_value", "tau_value", "xi_value", "started_from", "small_pivots", "refinements"),
+    *("psi", "parameters", "built_in", "machine", "engine", "finished", "key"),
+)
+BLANK: Record = dict.fromkeys(COLUMNS) | {"message": ""}
+
+
+def describe(run: "Run") -> Record:
+    """The columns that are known before the run."""
+    n = max(run.problem.rank, 1)
+    record = BLANK | run.settings | {"problem": run.problem.name, "n": run.problem.rank, "key": run.key}
+    record |= {f"{key}_value": value_at(key, run.settings.get(key), n) for key in ("theta", "tau")}
+    if spec := run.kernel:
+        parameters = ";".join(map("=".join, spec.parameters))
+        record |= {"kernel": spec.label, "psi": spec.psi, "parameters": parameters, "built_in": spec.built_in}
+    return record
+
+
+def record_of(run: "Run", outcome: dict[str, Any]) -> Record:
+    finite = {k: None if isinstance(v, float) and not math.isfinite(v) else v for k, v in outcome.items()}
+    stamp = {
+        "machine": provenance.machine(),
+        "engine": provenance.engine_version(),
+        "finished": provenance.now(),
+    }
+    return describe(run) | finite | stamp
+
+
+def kernel_of(record: Record) -> KernelSpec | None:
+    """The kernel as it was run, whatever the catalogue holds today."""
+    if not record["psi"]:
+        return None
+    parameters = tuple(pair.partition("=")[::2] for pair in (record["parameters"] or "").split(";") if pair)
+    label = record["kernel"]
+    name = label.partition("(")[0] if record["built_in"] else label.removesuffix(calls.join_call("", dict(parameters)))
+    return KernelSpec(name, record["psi"], parameters, bool(record["built_in"]))

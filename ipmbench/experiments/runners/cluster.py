@@ -1,0 +1,121 @@
+"""Runs on a Dask cluster. Problems travel with the tasks and records travel back, so no disk is shared."""
+
+import warnings
+from collections import Counter, deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import CancelledError
+from contextlib import contextmanager, suppress
+from functools import partial
+from typing import Any
+
+from ipmbench.common.errors import InputError, missing_extra, quote, warn
+from ipmbench.engine.endings import Status
+from ipmbench.engine.settings import Value
+from ipmbench.experiments.grid import Run, Subject
+from ipmbench.experiments.provenance import engine_version
+from ipmbench.experiments.records import Record, record_of
+from ipmbench.experiments.runners.worker import Worker
+from ipmbench.kernels.spec import KernelSpec
+
+_CONNECT_SECONDS = 10
+_IN_FLIGHT = 2000  # tasks; a million at once would swamp the scheduler
+_ATTEMPTS = 3  # each of which Dask repeats on several workers before it gives up
+_idle: list[Worker] = []  # in a Dask worker: the processes that wait for a run
+
+
+@contextmanager
+def connected(address: str) -> Iterator[Callable[[Sequence[Run], Callable[[Record], None]], None]]:
+    """A runner on the scheduler at `address`, which may also be a scheduler file."""
+    try:
+        from distributed import Client
+    except ImportError:
+        raise missing_extra("--scheduler", "cluster") from None
+    where = {"scheduler_file": address} if address.endswith(".json") else {"address": address}
+    try:
+        if "scheduler_file" in where:
+            open(address).close()  # noqa: PTH123 (Dask would wait for the file without end)
+        client = Client(**where, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, RuntimeError, KeyError) as error:
+        raise InputError(f"cannot reach the Dask scheduler at {quote(address)}: {str(error).splitlines()[0]}") from None
+    with client, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Sending large graph")
+        if not client.nthreads():
+            warn("the scheduler has no workers yet; waiting for them")
+        try:
+            yield partial(_run_on, client)
+        finally:
+            with suppress(Exception):  # the scheduler may be what was lost
+                client.run(_close_idle, on_error="ignore", callback_timeout=_CONNECT_SECONDS)
+
+
+def _run_on(client: Any, runs: Sequence[Run], keep: Callable[[Record], None]) -> None:
+    from distributed import KilledWorker, as_completed
+
+    waiting, attempts = deque(runs), Counter[str]()
+    finished, running = as_completed(loop=client.loop), dict[Any, Run]()
+    subject, sent = None, None
+    while waiting or running:
+        while waiting and len(running) < _IN_FLIGHT:
+            run = waiting.popleft()
+            if run.problem is not subject or attempts[run.key]:
+                # A task and not scattered data, so that the scheduler can make it again if its worker is lost.
+                subject, sent = run.problem, client.submit(_same, _Parcel(run.problem), pure=False)
+            future = client.submit(_execute, sent, _Parcel(run.kernel, run.settings, engine_version()), pure=False)
+            running[future] = run
+            finished.add(future)
+        future = next(finished)
+        run = running.pop(future)
+        try:
+            record = future.result()
+        except KilledWorker:
+            attempts[run.key] += 1
+            if attempts[run.key] < _ATTEMPTS:
+                waiting.append(run)
+                continue
+            record = record_of(
+                run, {"status": Status.CRASHED.value, "message": "every Dask worker that tried it was lost"}
+            )
+        except InputError:
+            raise
+        except (CancelledError, OSError):
+            raise InputError(
+                "the Dask scheduler was lost; finished runs are kept, and the same command goes on"
+            ) from None
+        except Exception as error:
+            raise InputError(f"a Dask worker cannot run ipmbench; is it installed there? ({error!r})") from None
+        keep(record)
+
+
+class _Parcel:
+    """Keeps Dask from looking inside the arguments of a task."""
+
+    def __init__(self, *contents: Any) -> None:
+        self.contents = contents
+
+
+def _same(parcel: _Parcel) -> _Parcel:
+    return parcel
+
+
+def _execute(problem: _Parcel, task: _Parcel) -> Record:
+    subject: Subject = problem.contents[0]
+    kernel: KernelSpec | None = task.contents[0]
+    settings: dict[str, Value] = task.contents[1]
+    if (wanted := task.contents[2]) != engine_version():
+        raise InputError(
+            f"a Dask worker has the engine {engine_version()}, not {wanted}; install the same ipmbench there"
+        )
+    try:
+        worker = _idle.pop()
+    except IndexError:
+        worker = Worker()
+    try:
+        return worker.execute(Run(subject, kernel, settings)).record
+    finally:
+        _idle.append(worker)
+
+
+def _close_idle() -> None:
+    with suppress(IndexError):
+        while True:
+            _idle.pop().close()

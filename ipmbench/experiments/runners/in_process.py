@@ -1,0 +1,28 @@
+"""One run in this very process: what a worker does, and what `solve` does without a time limit."""
+
+from collections.abc import Callable
+
+from threadpoolctl import ThreadpoolController
+
+from ipmbench.engine.progress import Observer
+from ipmbench.engine.result import Result
+from ipmbench.engine.settings import Value, settings_at
+from ipmbench.engine.solve import solve
+from ipmbench.kernels.kernel import kernel_at
+from ipmbench.kernels.spec import KernelSpec
+from ipmbench.problems.model import Problem
+
+_THREADS = ThreadpoolController()
+
+
+def execute(
+    problem: Problem,
+    n: int,
+    spec: KernelSpec | None,
+    settings: dict[str, Value],
+    observer: Observer | None = None,
+    on_start: Callable[[], None] = lambda: None,
+) -> Result:
+    kernel = kernel_at(spec, max(n, 1)) if spec else None
+    with _THREADS.limit(limits=1):
+        return solve(problem, kernel, settings_at(settings, n), observer, on_start)

@@ -1,0 +1,142 @@
+"""A process that takes one run at a time, so that a crash or a time limit costs that run alone.
+
+It is a plain subprocess: `multiprocessing` would import the user's script again, and cannot be
+used inside a Dask worker.
+"""
+
+import os
+import pickle
+import signal
+import subprocess
+import sys
+import tempfile
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+import psutil
+
+from ipmbench.common.errors import InputError
+from ipmbench.engine.endings import Status
+from ipmbench.engine.settings import value_at
+from ipmbench.experiments.grid import Run
+from ipmbench.experiments.records import Record, record_of
+
+_ONE_THREAD = ("OMP", "OPENBLAS", "MKL", "NUMBA", "RAYON")
+_GRACE = 0.25  # seconds in which the engine may stop by itself, and so keep its counts
+
+
+class Outcome(NamedTuple):
+    record: Record
+    x: Any = None
+    y: Any = None
+
+
+class Worker:
+    def __init__(self) -> None:
+        self.process: Any = None
+        self.problem = ""  # the one that the process holds
+        self.timer: threading.Timer | None = None
+        self.timed_out: dict[str, Any] | None = None
+
+    def execute(self, run: Run, observer: Callable[[Any], None] | None = None) -> Outcome:
+        """With an observer, the outcome has the solution too."""
+        if self.process is None or self.process.poll() is not None:
+            self._start()
+        problem = f"{run.problem.name} {run.problem.digest}"
+        task = (
+            run.problem if problem != self.problem else None,
+            run.problem.rank,
+            run.kernel,
+            run.settings,
+            bool(observer),
+        )
+        self.problem, self.timed_out = problem, None
+        try:
+            self._send(task)
+            while (message := self._receive())[0] in ("started", "step"):
+                if message[0] == "started":
+                    self._watch(run, message[1])
+                elif observer:
+                    observer(message[1])
+        finally:
+            self._stop_watching()
+        if self.timed_out or message[0] != "done":
+            cause = message[1] if message[0] == "failed" else self._cause_of_death()
+            self.close()
+            return Outcome(record_of(run, self.timed_out or {"status": Status.CRASHED.value, "message": cause}))
+        return Outcome(record_of(run, message[1]), *message[2])
+
+    def _start(self) -> None:
+        self.close()
+        environment = os.environ | {f"{library}_NUM_THREADS": "1" for library in _ONE_THREAD}
+        environment["PYTHONPATH"] = os.pathsep.join(filter(None, sys.path))
+        self.errors = tempfile.TemporaryFile()  # noqa: SIM115 (it lives as long as the process)
+        command = [sys.executable, "-P", "-m", "ipmbench.experiments.runners.child"]
+        self.process = subprocess.Popen(
+            command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=self.errors, env=environment
+        )
+        if self._receive()[0] != "ready" and self.process.wait() > 0:  # no run would fare better
+            raise InputError(f"a worker cannot start: {self._cause_of_death()}")
+
+    def _send(self, task: tuple[Any, ...]) -> None:
+        with suppress(OSError):  # a dead process shows in `_receive`
+            # Wrapped twice, so that the listening thread of the process has nothing to import.
+            self.process.stdin.write(pickle.dumps(pickle.dumps(task)))
+            self.process.stdin.flush()
+
+    def _receive(self) -> tuple[Any, ...]:
+        try:
+            return tuple(pickle.load(self.process.stdout))
+        except (EOFError, OSError, pickle.UnpicklingError):
+            return ("died",)
+
+    def _watch(self, run: Run, cpu_at_start: float) -> None:
+        self._stop_watching()
+        if limit := value_at("time_limit", run.settings["time_limit"], max(run.problem.rank, 1)):
+            self.timer = threading.Timer(float(limit) + _GRACE, self._time_out, (limit, cpu_at_start))
+            self.timer.start()
+
+    def _stop_watching(self) -> None:
+        if self.timer:
+            self.timer.cancel()
+            self.timer.join()
+            self.timer = None
+
+    def _time_out(self, limit: float, cpu_at_start: float) -> None:
+        self.timed_out = {
+            "status": Status.TIME_LIMIT.value,
+            "message": f"stopped at the limit of {limit:g} s",
+        }
+        with suppress(psutil.Error):
+            self.timed_out["cpu_seconds"] = sum(psutil.Process(self.process.pid).cpu_times()[:2]) - cpu_at_start
+        self.kill()
+
+    def _cause_of_death(self) -> str:
+        with suppress(subprocess.TimeoutExpired):
+            self.process.wait(1)
+        self.kill()
+        code = self.process.wait()
+        if code < 0:
+            name = next((known.name for known in signal.Signals if known == -code), f"signal {-code}")
+            return f"the worker was killed by {name}" + (
+                ", as happens when memory runs out" if name == "SIGKILL" else ""
+            )
+        self.errors.seek(0)
+        last_line = self.errors.read().decode(errors="replace").strip().rpartition("\n")[2]
+        return f"the worker ended with exit status {code}: {last_line[:300]}"
+
+    def kill(self) -> None:
+        """May be called from any thread."""
+        if process := self.process:
+            process.kill()
+
+    def close(self) -> None:
+        if self.process:
+            self.kill()
+            self.process.wait()
+            for stream in (self.process.stdin, self.process.stdout, self.errors):
+                with suppress(OSError):
+                    stream.close()
+        self.process, self.problem = None, ""

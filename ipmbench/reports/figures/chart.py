@@ -1,0 +1,51 @@
+"""A figure as data."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from ipmbench.common.spreadsheet import csv_text
+
+
+class Panel(NamedTuple):
+    name: str  # in the CSV file's header, if there are several panels
+    y_label: str
+    series: dict[str, Sequence[float]]  # a value for each x; NaN where there is none
+    log_y: bool = False
+    y_limits: tuple[float, float] | None = None
+
+
+@dataclass(frozen=True)
+class Chart:
+    style: Literal["points", "curves", "steps", "bars", "path"]
+    x_name: str
+    x_label: str
+    x: Sequence[float] | Sequence[str]
+    panels: Sequence[Panel]
+    log_x: bool = False
+    note: str = ""
+
+    def csv(self) -> str:
+        """For pgfplots, which cannot read a quoted comma: a comma in a name becomes a semicolon."""
+        prefixed = len(self.panels) > 1
+        columns = {
+            (f"{p.name} {name}".strip() if prefixed else name or p.name): values
+            for p in self.panels
+            for name, values in p.series.items()
+        }
+        rows = [[self.x_name, *columns], *zip(self.x, *columns.values(), strict=True)]
+        return csv_text([map(_field, row) for row in rows])
+
+
+def _field(value: object) -> object:
+    if isinstance(value, str):
+        return value.replace(",", ";")
+    number = float(value)  # type: ignore[arg-type]
+    return (
+        int(number)
+        if number.is_integer() and abs(number) < 1e15
+        else float(f"{number:.8g}")
+        if math.isfinite(number)
+        else "nan"
+    )

@@ -1,0 +1,158 @@
+"""A chart as a picture. Series differ in dash and marker, so colour is never needed."""
+
+import io
+import math
+import textwrap
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib import ticker
+from matplotlib.figure import Figure
+
+from ipmbench.reports.figures.chart import Chart, Panel
+
+_COLOURS = ("#000000", "#0072b2", "#d55e00", "#007a5a", "#a8487f", "#8a6d00", "#555555")
+_DASHES = ("-", (0, (5, 2)), (0, (1, 1.2)), (0, (6, 1.5, 1, 1.5)))
+_MARKERS = "os^Dvx+"
+_MOST_SERIES = len(_MARKERS)  # in one pair of axes; more are dealt over several
+_STYLE: dict[Any, Any] = {
+    "text.parse_math": False,  # a label stays text
+    "text.usetex": False,
+    "font.size": 9,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "grid.color": "#e6e6e6",
+    "legend.frameon": False,
+    "legend.fontsize": 8,
+    "legend.handlelength": 3.5,
+    "pdf.fonttype": 42,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "ipmbench",
+}
+_NO_DATE: dict[str, dict[str, None]] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}, "png": {}}
+FORMATS = tuple(_NO_DATE)
+
+
+def draw(chart: Chart, file_format: str) -> bytes:
+    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+        warnings.simplefilter("ignore", UserWarning)  # a glyph that the font lacks; a log axis with no data
+        figure = _bars(chart) if chart.style == "bars" else _lines(chart)
+        if chart.note:
+            note = textwrap.fill(chart.note, int(16 * figure.get_figwidth()))
+            figure.supxlabel(note, fontsize=7.5, color="#444444")
+        buffer = io.BytesIO()
+        figure.savefig(buffer, format=file_format, dpi=150, metadata=_NO_DATE[file_format])
+    return buffer.getvalue()
+
+
+def _short(label: str) -> str:
+    return label if len(label) <= 48 else label[:45] + "..."
+
+
+def _bars(chart: Chart) -> Figure:
+    figure = Figure(figsize=(6.2, 1.2 + 0.25 * len(chart.x)), layout="constrained")
+    axes, panel, left = figure.subplots(), chart.panels[0], np.zeros(len(chart.x))
+    for (name, values), shade in zip(panel.series.items(), ("#333333", "#cccccc"), strict=True):
+        axes.barh(range(len(values)), values, left=left, label=name, color=shade, edgecolor="black", linewidth=0.5)
+        left = left + values
+    axes.set_yticks(range(len(chart.x)), [_short(str(label)) for label in chart.x])
+    axes.set(xlabel=panel.y_label, xlim=(0, 100), ylim=(len(chart.x) - 0.4, -0.6))
+    axes.grid(False, axis="y")
+    figure.legend(loc="outside upper right", ncols=2)
+    return figure
+
+
+def _lines(chart: Chart) -> Figure:
+    labels, panels = list(chart.panels[0].series), chart.panels
+    size = math.ceil(len(labels) / math.ceil(len(labels) / _MOST_SERIES))
+    groups = [labels[i : i + size] for i in range(0, len(labels), size)]
+    if labels == [""]:  # a run's trace: one panel above the other
+        figure = Figure(figsize=(6.2, 0.8 + 1.5 * len(panels)), layout="constrained")
+        for axes, panel in zip(figure.subplots(len(panels), sharex=True, squeeze=False).flat, panels, strict=True):
+            _panel(axes, chart, panel, labels)
+            axes.label_outer()
+            axes.xaxis.set_major_locator(ticker.MaxNLocator(integer=True))
+        return figure
+    width = 4.6 if chart.style == "path" else 6.6 if len(panels) == 1 else 2.4 + 2.2 * len(panels)
+    height = 4.6 if chart.style == "path" else 3.6 if len(groups) == len(panels) == 1 else 0.3 + 2.4 * len(groups)
+    figure = Figure(figsize=(width, height), layout="constrained")
+    for row, group in zip(figure.subplots(len(groups), len(panels), squeeze=False), groups, strict=True):
+        for axes, panel in zip(row, panels, strict=True):
+            lines = _panel(axes, chart, panel, group)
+        if chart.style != "path":  # labels given outright, since Matplotlib hides those that start with _
+            row[-1].legend(lines, map(_short, group), loc="center left", bbox_to_anchor=(1.01, 0.5))
+    return figure
+
+
+def _panel(axes: Any, chart: Chart, panel: Panel, shown: Sequence[str]) -> list[Any]:
+    """The series in `shown`, over the others in pale grey."""
+    x, lines = np.array(chart.x, dtype=float), []
+    drawstyle = "steps-post" if chart.style == "steps" else "default"
+    for label, values in panel.series.items():
+        y = np.clip(values, -1e6, 1e6) if panel.y_limits else np.array(values)
+        if label not in shown:
+            axes.plot(x, y, color="#d5d5d5", linewidth=0.6, drawstyle=drawstyle, zorder=1.5)
+            continue
+        k = shown.index(label)
+        style = {
+            "color": _COLOURS[k],
+            "linestyle": _DASHES[k % len(_DASHES)],
+            "linewidth": 1.2,
+            "drawstyle": drawstyle,
+        }
+        marker = {
+            "marker": _MARKERS[k],
+            "markersize": 4.5 if len(x) < 200 or label else 1.5,
+            "markerfacecolor": "none",
+        }
+        if chart.style in ("points", "path") and (len(x) < 40 or len(panel.series) == 1):
+            lines += axes.plot(x, y, **style, **marker)
+            continue
+        # Markers at even distances, staggered so that curves which coincide can still be told apart.
+        share = (np.arange(5) + (k + 0.5) / len(shown)) / 5
+        at = x[0] * (x[-1] / x[0]) ** share if chart.log_x else x[0] + (x[-1] - x[0]) * share
+        before = x.searchsorted(at, side="right") - 1
+        axes.plot(x, y, **style)
+        axes.plot(
+            at if chart.style == "steps" else x[before],
+            y[before],
+            color=_COLOURS[k],
+            linestyle="none",
+            **marker,
+        )
+        lines += axes.plot([], [], **style, **marker)
+    axes.set(xlabel=chart.x_label, ylabel=panel.y_label)
+    if chart.style == "path":
+        _central_path(axes, [*x, *panel.series[shown[0]]], lines[0])
+    if chart.log_x:
+        _logarithmic(axes.set_xscale, axes.xaxis, 2 if chart.style == "steps" else 10)
+    if panel.log_y:
+        _logarithmic(axes.set_yscale, axes.yaxis, 10)
+    if panel.y_limits:
+        axes.set_ylim(*panel.y_limits)
+    if chart.style == "steps":
+        axes.set_xlim(x[0], x[-1])
+    return lines
+
+
+def _central_path(axes: Any, coordinates: list[float], iterates: Any) -> None:
+    ends = [min(coordinates), max(coordinates)]
+    (diagonal,) = axes.plot(ends, ends, color="#777777", linestyle=_DASHES[1], linewidth=1)
+    (start,) = axes.plot(*iterates.get_xydata()[0], "ks")
+    axes.legend([start, iterates, diagonal], ["start", "iterates", "central path"], loc="upper left")
+
+
+def _logarithmic(set_scale: Any, axis: Any, base: int) -> None:
+    set_scale("log", base=base)
+    low, high = axis.get_view_interval()
+    if high < 5 * low:
+        axis.set_major_locator(ticker.MaxNLocator(6))
+    elif high < 300 * low and base == 10:
+        axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
+    axis.set_major_formatter(ticker.FormatStrFormatter("%g"))
+    axis.set_minor_formatter(ticker.NullFormatter())

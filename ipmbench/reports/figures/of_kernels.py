@@ -1,0 +1,32 @@
+"""ψ and its derivatives."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ipmbench.kernels.sampling import doubles
+from ipmbench.kernels.spec import KernelSpec
+from ipmbench.kernels.symbolic import derivative
+from ipmbench.reports.figures.chart import Chart, Panel
+
+# The barrier has no bound, so each panel shows a window.
+_PANELS = [
+    ("psi", "ψ(t)", (-0.2, 6.0)),
+    ("d1", "ψ′(t)", (-12.0, 8.0)),
+    ("d2", "ψ″(t)", (-0.5, 15.0)),
+    ("d3", "ψ‴(t)", (-30.0, 2.0)),
+]
+
+
+def kernels(specs: Sequence[KernelSpec], n: int) -> Chart:
+    t = np.arange(1, 351) / 100
+    panels = [
+        Panel(
+            name,
+            label,
+            {spec.label: doubles(derivative(spec, n, order), t).tolist() for spec in specs},
+            y_limits=limits,
+        )
+        for order, (name, label, limits) in enumerate(_PANELS)
+    ]
+    return Chart("curves", "t", "t", t.tolist(), panels, note=f"At n = {n}." * any(spec.depends_on_n for spec in specs))

@@ -1,0 +1,123 @@
+"""The report: one HTML page that loads nothing from elsewhere."""
+
+import base64
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import suppress
+from html import escape
+
+from ipmbench.common.errors import InputError
+from ipmbench.engine.endings import SOLVED
+from ipmbench.engine.settings import SETTINGS
+from ipmbench.experiments.store import Results
+from ipmbench.reports import summaries, wording
+from ipmbench.reports.comparison import MEASURES, Comparison, compare
+from ipmbench.reports.figures import drawing, of_kernels, of_results
+from ipmbench.reports.figures.chart import Chart
+from ipmbench.reports.formats import html
+from ipmbench.reports.table import Table, plain, simple_table
+from ipmbench.reports.thesis import thesis_table
+
+_FIGURES = [
+    ("Performance profile of the iterations", "profile", "iterations"),
+    ("Performance profile of the CPU time", "profile", "cpu"),
+    ("Share of wins", "wins", "iterations"),
+    ("Iterations against θ", "theta", "iterations"),
+    ("Iterations against n", "n", "iterations"),
+]
+
+
+def report(results: Results) -> str:
+    comparison, iterations = compare(results.records), MEASURES["iterations"]
+    against_first = [(j, 0) for j in range(1, len(comparison.columns))]
+    statistics = [summaries.summary_table(comparison, MEASURES[value]) for value in ("iterations", "cpu")]
+    statistics += [summaries.paired_table(comparison, iterations, against_first)] if against_first else []
+    tables = [thesis_table(comparison, value, results.name, results.pending) for value in ("iterations", "cpu")]
+    failures = _failures(results, comparison)
+    sections = {
+        "Summary": _overview(results, comparison) + "".join(map(html.render, statistics)),
+        "Figures": "".join(_figure(title, chart) for title, chart in _charts(comparison)),
+        "Tables": "<p>Click a header to sort.</p>\n" + "".join(map(html.render, tables)),
+        "Failures": html.render(failures) if failures.lines else "<p>Every run is solved.</p>\n",
+        "Settings": "".join(map(html.render, _settings(results, comparison))),
+        "Provenance": "".join(map(html.render, _provenance(results))),
+    }
+    links = " · ".join(f'<a href="#{title.lower()}">{title}</a>' for title in sections)
+    body = "".join(f'<h2 id="{title.lower()}">{title}</h2>\n{text}' for title, text in sections.items())
+    return html.document(
+        f"<h1>{escape(results.name)}</h1>\n<nav>{links}</nav>\n{body}", f"{results.name}: ipmbench report"
+    )
+
+
+def _overview(results: Results, comparison: Comparison) -> str:
+    statuses = ", ".join(f"{n:,} {status}" for status, n in Counter(r["status"] for r in results.records).most_common())
+    problems = len({row.problem for row in comparison.rows})
+    pending = f" {results.pending:,} more have not finished." if results.pending else ""
+    return (
+        f"<p>{len(results.records):,} runs of {len(comparison.columns)} kernels or methods on {problems} problems: "
+        f"{statuses}.{pending} Each status is from a check of the answer against the problem as it was read.</p>\n"
+    )
+
+
+def _charts(comparison: Comparison) -> Iterator[tuple[str, Chart]]:
+    for title, kind, value in _FIGURES:
+        with suppress(InputError):  # the results do not have what this figure needs
+            yield title, of_results.KINDS[kind](comparison, MEASURES[value])
+    if specs := list(dict.fromkeys(column.kernel for column in comparison.columns if column.kernel)):
+        with suppress(InputError):
+            yield (
+                "The kernels",
+                of_kernels.kernels(specs, max(r["n"] or 1 for row in comparison.rows for r in row.records if r)),
+            )
+
+
+def _figure(title: str, chart: Chart) -> str:
+    source = base64.b64encode(drawing.draw(chart, "svg")).decode()
+    return f'<figure><figcaption>{title}</figcaption><img alt="{title}" src="data:image/svg+xml;base64,{source}"></figure>\n'
+
+
+def _failures(results: Results, comparison: Comparison) -> Table:
+    rows = [
+        [
+            r["problem"],
+            r["kernel"] or "",
+            r["method"],
+            plain(wording.stated({key: r[key] for key in comparison.row_settings})),
+            r["status"],
+            r["message"],
+        ]
+        for r in results.records
+        if r["status"] not in SOLVED
+    ]
+    return simple_table(
+        "Runs that are not solved.",
+        ["problem", "kernel", "method", "settings", "status", "cause"],
+        rows,
+        stubs=5,
+    )
+
+
+def _settings(results: Results, comparison: Comparison) -> list[Table]:
+    methods = list(dict.fromkeys(column.method for column in comparison.columns))
+
+    def values(key: str, method: str) -> str:
+        used = dict.fromkeys(record[key] for record in results.records if record["method"] == method)
+        return ", ".join(wording.setting_value(key, value).text for value in used)
+
+    rows = [[key, *(values(key, method) for method in methods)] for key in SETTINGS if key != "method"]
+    formulas = {column.kernel.label: column.kernel.psi for column in comparison.columns if column.kernel}
+    return [
+        simple_table("Every setting, by method.", ["setting", *methods], [row for row in rows if any(row[1:])]),
+        simple_table("The kernels.", ["kernel", "ψ(t)"], list(formulas.items()), stubs=2),
+    ]
+
+
+def _provenance(results: Results) -> Iterator[Table]:
+    for number, start in enumerate(results.manifest["provenance"], 1):
+        facts = {key: value for key, value in start.items() if key != "versions"} | start.get("versions", {})
+        rows = [[key, ", ".join(value) if isinstance(value, list) else str(value)] for key, value in facts.items()]
+        yield simple_table(f"Start {number} of the sweep.", ["item", "value"], rows, stubs=2)
+    machines = Counter(str(record["machine"]) for record in results.records)
+    yield simple_table(
+        "Where the runs were made.", ["machine", "runs"], [[name, str(n)] for name, n in machines.items()]
+    )

@@ -1,0 +1,1 @@
+"""Our counts beside the printed ones: the tables, the verdicts and the sources' claims."""

@@ -1,0 +1,60 @@
+"""A table that prints only times. Times on another machine cannot be matched, so ratios to a peer are compared."""
+
+from collections import Counter
+from statistics import fmean, geometric_mean
+
+from ipmbench.engine.endings import SOLVED
+from ipmbench.experiments.reproduction import Rerun
+from ipmbench.reports import wording
+from ipmbench.reports.comparison import MEASURES, compare
+from ipmbench.reports.table import FAILED, Cell, Header, Line, Phrase, Table, words
+
+_CPU = MEASURES["cpu"]
+
+
+def _ratios(rerun: Rerun, problem: str) -> tuple[float | None, float]:
+    """Our mean time over the θ that converge, to the peer's; and the same as printed."""
+    solved = [r for r in rerun.records if r["problem"] == problem and r["status"] in SOLVED]
+    ours, peer = ([r["cpu_seconds"] for r in solved if bool(r["kernel"]) == own] for own in (True, False))
+    method, printed_peer = (cell.seconds or 0.0 for cell in rerun.experiment.cells if cell.problem == problem)
+    return fmean(ours) / peer[0] if ours and peer else None, method / printed_peer
+
+
+def _problems(rerun: Rerun) -> list[str]:
+    return list(dict.fromkeys(cell.problem for cell in rerun.experiment.cells))
+
+
+def sentence(rerun: Rerun) -> str:
+    problems, solved = _problems(rerun), Counter[float]()
+    for record in (record for record in rerun.records if record["kernel"]):
+        solved[record["theta"]] += record["status"] in SOLVED
+    ratios = [(ours, printed) for ours, printed in (_ratios(rerun, problem) for problem in problems) if ours]
+    text = f"Verdict: of {len(problems)} problems, " + ", ".join(
+        f"{n} converge at θ = {theta}" for theta, n in solved.items()
+    )
+    if not ratios:
+        return f"{text}. For a peer to compare the times with, install the 'peers' extra."
+    ours, printed = map(geometric_mean, zip(*ratios, strict=True))
+    return (
+        f"{text}. Where some θ converges, the time is {ours:.2g} times HiGHS's; the printed time is {printed:.2g} times "
+        "SeDuMi's (geometric means). SeDuMi needs MATLAB, so HiGHS stands in for it."
+    )
+
+
+def timing_table(rerun: Rerun) -> Table:
+    names = list(dict.fromkeys(f"θ = {r['theta']}" if r["kernel"] else "HiGHS" for r in rerun.records))
+    names += ["ours / HiGHS", "printed", "printed SeDuMi", "printed / SeDuMi"]
+    lines = []
+    for problem in _problems(rerun):
+        ours, printed = _ratios(rerun, problem)
+        cells = [wording.run_cell(record, _CPU, None) for record in rerun.records if record["problem"] == problem]
+        cells.append(Cell(f"{ours:.2f}") if ours else FAILED)
+        cells += [Cell(f"{cell.seconds:g}") for cell in rerun.experiment.cells if cell.problem == problem]
+        lines.append(Line([words(problem)], [*cells, Cell(f"{printed:.2f}")]))
+    return Table(
+        (Phrase(f"{rerun.experiment.title}: CPU seconds."), *wording.all_settings(compare(rerun.records))),
+        [Phrase("problem")],
+        [Header(name, words(name)) for name in names],
+        lines,
+        legend=[*wording.status_legend(rerun.records), words(sentence(rerun))],
+    )

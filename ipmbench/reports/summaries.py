@@ -1,0 +1,88 @@
+"""The statistics as tables."""
+
+from ipmbench.reports import statistics
+from ipmbench.reports.comparison import Comparison, Measure
+from ipmbench.reports.table import DASH, Table, simple_table
+
+
+def complete_rows(comparison: Comparison, measure: Measure) -> tuple[list[str], statistics.Grid]:
+    """The problem and the values of each row in which every column has a run."""
+    rows = [row for row in comparison.rows if None not in row.records]
+    return [row.problem for row in rows], [[measure.of(record) for record in row.records] for row in rows]
+
+
+def summary_table(comparison: Comparison, measure: Measure) -> Table:
+    _, grid = complete_rows(comparison, measure)
+    summaries = statistics.summarise(grid, len(comparison.columns), measure.shift)
+    lowest = statistics.best([summary.mean for summary in summaries])
+    rows = [
+        [
+            column.label,
+            *map(str, (s.solved, len(grid) - s.solved, s.wins - s.ties, s.ties)),
+            f"{100 * s.wins / len(grid):.1f}" if grid else DASH,
+            DASH if s.mean is None else f"{s.mean:.4g}" if s.mean < 1e4 else f"{s.mean:.0f}",
+            f"{s.mean / lowest:.3f}" if s.mean and lowest else DASH,
+        ]
+        for column, s in zip(comparison.columns, summaries, strict=True)
+    ]
+    unsolved = sum(statistics.best(row) is None for row in grid)
+    return simple_table(
+        f"Summary of {measure.title} over {len(grid)} rows.",
+        ["kernel", "solved", "failed", "sole wins", "tied wins", "wins (%)", "mean", "mean / best"],
+        rows,
+        [
+            f"The mean is the shifted geometric mean, with a shift of {measure.shift:g}.",
+            f"A failed or inaccurate run counts as {statistics.PENALTY} times the worst solved value of its row. "
+            f"Rows that no column solves ({unsolved}) are left out of the mean.",
+        ],
+    )
+
+
+def paired_table(comparison: Comparison, measure: Measure, pairs: list[tuple[int, int]]) -> Table:
+    problems, grid = complete_rows(comparison, measure)
+    rows = []
+    for first, second in pairs:
+        a, b = comparison.columns[first].label, comparison.columns[second].label
+        pairing = statistics.pair(grid, problems, first, second, statistics.resolution(measure.shift))
+        low, high = pairing.interval or (0.0, 0.0)
+        verdict = (
+            "too few problems"
+            if not high
+            else "A is better"
+            if high < 1
+            else "B is better"
+            if low > 1
+            else "no clear difference"
+        )
+        rows.append(
+            [
+                *(a, b, *map(str, pairing[:4])),
+                DASH if pairing.ratio is None else f"{pairing.ratio:.3f}",
+                f"{low:.3f} to {high:.4g}" if high > 100 else f"{low:.3f} to {high:.3f}" if high else DASH,
+                DASH if pairing.sign_test is None else f"{pairing.sign_test:.2g}",
+                verdict,
+            ]
+        )
+    level = f"{statistics.CONFIDENCE:.0%}"
+    return simple_table(
+        f"Paired comparison of {measure.title}.",
+        [
+            "A",
+            "B",
+            "A better",
+            "equal",
+            "B better",
+            "problems",
+            "A / B",
+            f"{level} interval",
+            "sign test p",
+            "verdict",
+        ],
+        rows,
+        [
+            f"A / B is the geometric mean of the ratios, taken first within each problem. The {level} interval is "
+            "Student's, over problems, and is not corrected for making several comparisons.",
+            f"A run that is not solved counts as {statistics.PENALTY} times its partner; if neither is, the row is left out.",
+        ],
+        stubs=2,
+    )
