@@ -39,9 +39,10 @@ def command(kernel: str, n: int, assignments: Sequence[str], as_json: bool, **se
         given = {"kernel": spec.label, "n": n, "theta": theta, "tau": tau, "epsilon": epsilon}
         options.emit_json(given | vars(found) | {"bound": found.iterations, "growth_exponent": exponent})
         return
+    decrease = f"{found.kappa:.4g} Psi^{1 - found.gamma:.3f}"
     lines = {
         "Psi_0, the most after an update of mu": f"{found.psi0:.6g}",
-        "decrease of Psi in a default step": f"at least {found.kappa:.4g} Psi^{1 - found.gamma:.3f}; {found.decrease:.4g} at Psi = tau",
+        "decrease of Psi in a default step": f"at least {decrease}; {found.decrease:.4g} at Psi = tau",
         "steps in an outer iteration": f"at most {found.inner:,}",
         "outer iterations": f"at most {found.outer:,}",
         "bound on the iterations": f"{found.iterations:,}",

@@ -19,6 +19,8 @@ Ints = Annotated[NDArray[np.int64], numba.int64[::1]]
 # Unsigned, so that inner loops carry no test for Python's negative indices.
 Indices = Annotated[NDArray[np.uint32], numba.uint32[::1]]
 
+Integer = int | np.integer  # an argument of a helper, which compiled code may take from an array
+
 _SCALARS = {float: numba.float64, int: numba.int64, bool: numba.boolean}
 _OPTIONS: dict[str, Any] = {"cache": True, "nogil": True, "error_model": "numpy"}
 _KEPT_ALIVE: list[Any] = []
@@ -55,5 +57,5 @@ def helper(function: Function) -> Function:
 
 def leaf(function: Function) -> Function:
     """A helper that allocates nothing, and so need not count references to its arrays."""
-    dispatcher: Any = numba.njit(error_model="numpy", _nrt=False)(function)
+    dispatcher: Any = numba.njit(error_model="numpy", _nrt=False)(function)  # type: ignore[call-overload]
     return dispatcher

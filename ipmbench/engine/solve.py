@@ -84,7 +84,7 @@ def _solve_and_judge(problem: Problem, method: Callable[[Problem], Answer], sett
     errors = None if answer.x is None or answer.y is None else check.errors(answer.x, answer.y)
     worst = errors.worst if errors else math.inf
     idle = answer.idle_outer if settings.count == "at-least-one" else 0
-    counted = partial(
+    counted: Callable[..., Result] = partial(
         Result,
         iterations=answer.newton_steps + idle,
         newton_steps=answer.newton_steps,

@@ -182,7 +182,9 @@ def _problems(node: Node, folder: Path) -> Iterator[Entry[Source]]:
     if options and not calls.split_call(name):
         raise unknown("setting", next(iter(options)), SETTINGS)
     for choice in _choices(options):
-        yield from (Entry(source, axes, node.place) for source in find_problems(_with_arguments(name, choice), folder))
+        yield from (
+            Entry[Source](source, axes, node.place) for source in find_problems(_with_arguments(name, choice), folder)
+        )
 
 
 def _kernels(node: Node) -> Iterator[Entry[KernelSpec]]:

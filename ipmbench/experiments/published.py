@@ -17,7 +17,7 @@ class PrintedCell(NamedTuple):
     problem: str
     theta: Value  # None where the source states none
     column: str  # the kernel, or the source's name for an algorithm
-    count: int | None  # None for a dash, and in a table of times
+    iterations: int | None  # None for a dash, and in a table of times
     seconds: float | None
 
 

@@ -76,7 +76,7 @@ def _read_manifest(path: Path) -> dict[str, Any]:
         manifest = None
     ours = isinstance(manifest, dict) and manifest.get("format") == FORMAT
     if ours and manifest.get("version") != VERSION:
-        cause = f"it has format version {manifest.get('version')}, and this ipmbench reads up to {VERSION}; upgrade ipmbench"
+        cause = f"its format version is {manifest.get('version')}, and this release reads {VERSION}; upgrade ipmbench"
         raise InputError(cause, Place(str(path)))
     shapes = {"name": str, "plan": list, "provenance": list, "config": dict}
     if not ours or not all(isinstance(manifest.get(key), shape) for key, shape in shapes.items()):

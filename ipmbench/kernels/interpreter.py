@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ipmbench.common.compiler import FloatGrid, Floats, Indices, compiled, helper, leaf
+from ipmbench.common.compiler import FloatGrid, Floats, Indices, Integer, compiled, helper, leaf
 
 ADD, MULTIPLY, SHIFT, SCALE, INVERT, CONSTANT, SQRT, POWER, LOG, EXP = range(10)
 SIN, COS, TAN, ATAN, SINH, COSH, TANH, TABLE = range(10, 18)
@@ -27,7 +27,7 @@ class Program(NamedTuple):
 
 
 @leaf
-def _look_up(panels: FloatGrid, first: int, count: int, t: float) -> float:
+def _look_up(panels: FloatGrid, first: Integer, count: int, t: float) -> float:
     low, high = first, first + count - 1
     while low < high:
         middle = (low + high) // 2
@@ -44,7 +44,7 @@ def _look_up(panels: FloatGrid, first: int, count: int, t: float) -> float:
 
 
 @helper
-def _function(operation: int, a: float, constant: float) -> float:
+def _function(operation: Integer, a: float, constant: float) -> float:
     if operation == LOG:
         return math.log(a)
     if operation == EXP:

@@ -55,7 +55,7 @@ def _overview(results: Results, comparison: Comparison) -> str:
     pending = f" {results.pending:,} more have not finished." if results.pending else ""
     return (
         f"<p>{len(results.records):,} runs of {len(comparison.columns)} kernels or methods on {problems} problems: "
-        f"{statuses}.{pending} Each status is from a check of the answer against the problem as it was read.</p>\n"
+        f"{statuses}.{pending} Each status is from an independent check of the answer.</p>\n"
     )
 
 

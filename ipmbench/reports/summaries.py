@@ -82,7 +82,8 @@ def paired_table(comparison: Comparison, measure: Measure, pairs: list[tuple[int
         [
             f"A / B is the geometric mean of the ratios, taken first within each problem. The {level} interval is "
             "Student's, over problems, and is not corrected for making several comparisons.",
-            f"A run that is not solved counts as {statistics.PENALTY} times its partner; if neither is, the row is left out.",
+            f"A run that is not solved counts as {statistics.PENALTY} times its partner; "
+            "if neither is, the row is left out.",
         ],
         stubs=2,
     )

@@ -40,7 +40,7 @@ class LinearCheck(Check):
         multipliers = _products(*self.rows, 0 * self.c, self.c, y)[1]
         bounds = np.where(multipliers > 0, self.lower, self.upper)
         backed = np.isfinite(bounds)
-        gain = multipliers[backed] @ bounds[backed]
+        gain = float(multipliers[backed] @ bounds[backed])
         if not gain > SIGNIFICANCE * (abs(multipliers[backed]) @ abs(bounds[backed])):
             return NO_RAY
         terms = abs(self._magnitudes(self.c, y)[1])
@@ -48,7 +48,7 @@ class LinearCheck(Check):
 
     def primal_ray(self, x: Floats, cut: float) -> RayErrors:
         x = np.where(np.isinf(np.where(x > 0, self.problem.upper, self.problem.lower)), _cut(x, cut), 0.0)
-        gain = -self.c @ x
+        gain = -float(self.c @ x)
         if not gain > SIGNIFICANCE * (abs(self.c) @ abs(x)):
             return NO_RAY
         change = self.matrix @ x

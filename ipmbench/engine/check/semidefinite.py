@@ -46,7 +46,7 @@ class SemidefiniteCheck(Check):
 
     def dual_ray(self, y: Floats, cut: float) -> RayErrors:
         y = np.where(abs(y) > cut * abs(y).max(), y, 0.0)
-        gain = self.b @ y
+        gain = float(self.b @ y)
         if not gain > SIGNIFICANCE * (abs(self.b) @ abs(y)):
             return NO_RAY
         s = -(self.transposed @ y)

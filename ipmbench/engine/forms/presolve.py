@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ipmbench.common.compiler import Floats, Ints, compiled, leaf
+from ipmbench.common.compiler import Floats, Integer, Ints, compiled, leaf
 from ipmbench.engine.forms.bounded import Bounded
 from ipmbench.engine.linalg.sparse import Sparse, transpose
 
@@ -44,7 +44,7 @@ def _activity(lp: Bounded, i: int) -> tuple[float, float, float, int, int]:
         else:
             least += min(a * lp.lower[j], a * lp.upper[j])
             most += max(a * lp.lower[j], a * lp.upper[j])
-            count, last = count + 1, np.int64(p)
+            count, last = count + 1, np.int64(p)  # type: ignore[assignment]
     return least + fixed, most + fixed, fixed, count, last
 
 
@@ -54,7 +54,7 @@ def _close(a: float, b: float) -> bool:
 
 
 @leaf
-def _note(log: Reductions, size: int, lp: Bounded, i: int, p: int, side: float) -> int:
+def _note(log: Reductions, size: int, lp: Bounded, i: int, p: Integer, side: float) -> int:
     log.row[size], log.column[size] = i, lp.matrix.column[p]
     log.coefficient[size], log.side[size] = lp.matrix.value[p], side
     return size + 1

@@ -11,7 +11,7 @@ import numpy as np
 from numba import types
 from numba.extending import get_cython_function_address
 
-from ipmbench.common.compiler import Floats, compiled, leaf
+from ipmbench.common.compiler import Floats, Integer, compiled, leaf
 from ipmbench.engine.linalg.pattern import Pattern
 from ipmbench.engine.linalg.sparse import Sparse
 
@@ -122,11 +122,11 @@ def _subtract_outer(
         integers[0], integers[1] = m - j, min(band, n - j)
         a = np.uintp(panel.ctypes.data) + np.uintp(8 * (origin[0] + j))
         c = np.uintp(target.ctypes.data) + np.uintp(8 * (at[0] + j * at[1] + j))
-        _dgemm(flags, flags + word, i, i + word, i + word + word, r, a, lda, a, lda, r + word + word, c, ldc)
+        _dgemm(flags, flags + word, i, i + word, i + word + word, r, a, lda, a, lda, r + word + word, c, ldc)  # type: ignore[call-overload]
 
 
 @leaf
-def _factor_panel(values: Floats, at: int, height: int, diagonal: Floats, fortran: tuple) -> int:
+def _factor_panel(values: Floats, at: Integer, height: int, diagonal: Floats, fortran: tuple) -> int:
     width, small = len(diagonal), 0
     for strip in range(0, width, _STRIP):
         end = min(strip + _STRIP, width)

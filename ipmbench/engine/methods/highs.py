@@ -1,5 +1,7 @@
 """HiGHS's interior-point method as a peer: one thread, its own presolve, no crossover."""
 
+from typing import Any
+
 import highspy
 import numpy as np
 
@@ -10,7 +12,7 @@ from ipmbench.problems.model import LinearProblem
 
 
 def solve(problem: LinearProblem, settings: Settings) -> Answer:
-    highs = highspy.Highs()
+    highs: Any = highspy.Highs()
     options = {
         "output_flag": False,
         "threads": 1,

@@ -5,15 +5,18 @@ from html import escape
 from ipmbench.reports.table import DASH, Cell, Line, Sentence, Table
 
 _STYLE = """
-body { font: 15px/1.45 system-ui, sans-serif; color: #1b1b1b; background: #fff; max-width: 75em; margin: 2em auto; padding: 0 1em }
+body { font: 15px/1.45 system-ui, sans-serif; color: #1b1b1b; background: #fff }
+body { max-width: 75em; margin: 2em auto; padding: 0 1em }
 figure { margin: 1.5em 0 } figcaption { margin-bottom: .6em } img { max-width: 100% }
 .scroll { overflow: auto; max-height: 85vh } .legend { color: #555; font-size: .88em; margin: .3em 0 }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums; border-block: 2px solid }
 th, td { padding: .2em .65em; text-align: right; white-space: nowrap } tbody tr:nth-child(even) { background: #f3f3f3 }
-.stub { text-align: left; font-weight: normal } thead .stub { font-weight: bold } td.prose { text-align: left; white-space: normal }
+.stub { text-align: left; font-weight: normal } thead .stub { font-weight: bold }
+td.prose { text-align: left; white-space: normal }
 thead { position: sticky; top: 0; background: #fff; box-shadow: 0 1px } tfoot { border-top: 1px solid }
 th[colspan] { text-align: center } th small { font-weight: normal } th sub { font-size: .9em }
-th[data-column] { cursor: pointer } th[aria-sort=ascending]::after { content: " \\25B2" } th[aria-sort=descending]::after { content: " \\25BC" }
+th[data-column] { cursor: pointer } th[aria-sort=ascending]::after { content: " \\25B2" }
+th[aria-sort=descending]::after { content: " \\25BC" }
 """
 _SCRIPT = """
 for (const head of document.querySelectorAll("th[data-column]")) {

@@ -56,7 +56,8 @@ def _character(character: str) -> str:
     if (greek := _GREEK.fullmatch(unicodedata.name(character, ""))) and "Α" <= character <= "ω":
         name = (greek[2] or greek[4]).lower().replace("lamda", "lambda")
         return f"$\\{name if greek[1] else name.title()}$"
-    letter, *accents = unicodedata.normalize("NFKD", character)
+    decomposed = unicodedata.normalize("NFKD", character)
+    letter, accents = decomposed[0], decomposed[1:]
     if letter.isascii() and letter.isalnum() and len(accents) <= 1 and all(a in _ACCENTS for a in accents):
         return f"\\{_ACCENTS[accents[0]]}{{{letter}}}" if accents else letter
     return f"(U+{ord(character):04X})"  # pdflatex has no glyph to rely on

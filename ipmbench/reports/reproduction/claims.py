@@ -14,7 +14,8 @@ _LEVEL = 0.05
 
 def claim_tables(reruns: Sequence[Rerun]) -> list[Table]:
     """Only the claims whose tables were all rerun."""
-    rows, texts = [], []
+    rows: list[list[str]] = []
+    texts = []
     for source in sources():
         mine = {rerun.experiment.table: rerun for rerun in reruns if rerun.experiment.source == source}
         for claim in (claim for claim in claims(source) if mine.keys() >= set(claim.tables)):

@@ -28,7 +28,7 @@ class Sheet:
         return [row for row in rows if len(row) == len(self.columns)]
 
     def printed_grid(self) -> Grid:
-        return [[pair.printed.count for pair in row] for row in self.full_rows]
+        return [[pair.printed.iterations for pair in row] for row in self.full_rows]
 
     def our_grid(self, measure: Measure | None = None) -> Grid:
         return [[self.ours(pair, measure) for pair in row] for row in self.full_rows]

@@ -23,7 +23,7 @@ def rerun_table(rerun: Rerun) -> Table:
     stub, names = _stub(sheet, layout.get("theta_first", False))
     cells = [_cells(sheet, row) for row in sheet.pairs]
     if layout.get("kernels_down"):
-        rows = [[(Phrase(header.label),)] for header in headers]
+        rows = [[words(header.label)] for header in headers]
         headers = [_row_as_header(stub, name) for name in names]
         stub, names, cells = [Phrase("kernel")], rows, [list(column) for column in zip(*cells, strict=True)]
 
@@ -81,13 +81,13 @@ def _row_as_header(stub: list[Phrase], name: list[Sentence]) -> Header:
 
 def _cells(sheet: Sheet, row: list[Pair | None]) -> list[tuple[Cell, Cell]]:
     our_best = statistics.best([sheet.measure.of(pair.record) for pair in row if pair])
-    printed_best = statistics.best([pair.printed.count for pair in row if pair])
+    printed_best = statistics.best([pair.printed.iterations for pair in row if pair])
     cells = []
     for pair in row:
         if pair is None:
             cells.append((EMPTY, EMPTY))
             continue
-        ours, count = wording.run_cell(pair.record, sheet.measure, our_best), pair.printed.count
+        ours, count = wording.run_cell(pair.record, sheet.measure, our_best), pair.printed.iterations
         cells.append(
             (
                 ours if pair.record else Cell("n/a"),

@@ -48,9 +48,9 @@ def total(tallies: Iterable[Tally]) -> Tally:
 
 def cell_tallies(sheet: Sheet) -> dict[tuple[object, ...], Tally]:
     """By run, or by cell if there is no run."""
-    tallies = {}
+    tallies: dict[tuple[object, ...], Tally] = {}
     for pair in (pair for row in sheet.pairs for pair in row if pair):
-        ours, printed = sheet.ours(pair), pair.printed.count
+        ours, printed = sheet.ours(pair), pair.printed.iterations
         if pair.record is None:
             tallies[pair.printed[:3]] = Tally(1, not_available=1)
             continue
@@ -63,7 +63,7 @@ def cell_tallies(sheet: Sheet) -> dict[tuple[object, ...], Tally]:
         )
         tallies[pair.record["problem"], pair.record["key"]] = Tally(
             1, *closeness, *failures, pair.record["status"] == "inaccurate"
-        )  # type: ignore[index]
+        )
     return tallies
 
 
