@@ -1,0 +1,74 @@
+"""What the benchmarks share."""
+
+import gzip
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import ipmbench
+from ipmbench.experiments import provenance
+from ipmbench.experiments.published import experiments
+from ipmbench.problems.model import SemidefiniteProblem
+
+IPMBENCH = [sys.executable, "-m", "ipmbench"]
+
+
+class Usage(NamedTuple):
+    output: str
+    wall_seconds: float
+    cpu_seconds: float
+    megabytes: float
+
+
+def measured(*command: object, folder: str | None = None) -> Usage:
+    """Run a program on one thread."""
+    environment = os.environ | {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
+    began = time.perf_counter()
+    with subprocess.Popen(
+        list(map(str, command)),
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
+        text=True,
+        env=environment,
+        cwd=folder,
+    ) as process:
+        output = process.stdout.read()
+        usage = os.wait4(process.pid, 0)[2]
+    return Usage(output, time.perf_counter() - began, usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024 / 1e6)
+
+
+def run(jobs: int = 1, **config: Any) -> Any:
+    with tempfile.TemporaryDirectory() as folder:
+        return ipmbench.run(config, out=folder, jobs=jobs)
+
+
+def printed_problems(source: str, *tables: str) -> list[str]:
+    return list(
+        dict.fromkeys(cell.problem for experiment in experiments([source], tables) for cell in experiment.cells)
+    )
+
+
+def sdp_peer(peer: str, text: bytes) -> Usage:
+    """SDPA or CSDP on the text of an SDPA file. The time is the whole process's."""
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "p.dat-s").write_bytes(gzip.decompress(text) if text.startswith(b"\x1f\x8b") else text)
+        arguments = ["-ds", "p.dat-s", "-o", os.devnull, "-numThreads", 1] if peer == "sdpa" else ["p.dat-s"]
+        return measured(peer, *arguments, folder=folder)
+
+
+def sdpa_text(problem: SemidefiniteProblem) -> bytes:
+    head = [len(problem.b), len(problem.blocks), " ".join(map(str, problem.blocks)), " ".join(map(str, problem.b))]
+    entries = zip(problem.positions, problem.values, strict=True)
+    body = [f"{k} {block + 1} {i + 1} {j + 1} {value if k else -value}" for (k, block, i, j), value in entries]
+    return "\n".join(map(str, [*head, *body, ""])).encode()
+
+
+def show(*rows: list[object]) -> None:
+    """A Markdown table."""
+    for row in (rows[0], ["---"] * len(rows[0]), *rows[1:]):
+        print("|", " | ".join(f"{x:.3g}" if isinstance(x, float) else str(x) for x in row), "|")
+    print(f"\nOn {provenance.cpu_model()}.\n", flush=True)

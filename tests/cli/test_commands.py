@@ -1,0 +1,123 @@
+import json
+import os
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import pytest
+from support import COMMAND, FIXTURES, ROOT, cli, write
+
+import ipmbench
+from ipmbench.engine.settings import SETTINGS
+from ipmbench.experiments.records import COLUMNS
+
+
+@pytest.mark.parametrize("argument", ["--help", "list-kernels"])
+def test_quick_commands_import_nothing_heavy(argument):
+    imports = subprocess.run(
+        [sys.executable, "-X", "importtime", *COMMAND[1:], argument], capture_output=True, text=True, check=True
+    ).stderr
+    assert "click" in imports
+    assert not any(name in imports for name in ("numpy", "sympy", "numba", "pandas", "matplotlib"))
+
+
+def test_the_public_names():
+    assert ipmbench.__all__ == ["InputError", "InputWarning", "linear_program", "load_results", "run", "solve"]
+    assert all(callable(getattr(ipmbench, name)) for name in ipmbench.__all__)
+
+
+def test_solve_prints_the_columns_of_export_and_has_every_flag():
+    found = json.loads(cli("solve", "ef2", "--kernel", "power(q=3)", "--theta", "1/2", "--scaling", "--json").stdout)
+    assert list(found) == list(COLUMNS)
+    assert (found["theta"], found["scaling"], found["objective"]) == (0.5, True, pytest.approx(-22))
+    assert all(f"--{key.replace('_', '-')} " in cli("solve", "--help").stdout for key in SETTINGS)
+
+
+@pytest.mark.parametrize("flags", [(), ("--time-limit", 100)])
+def test_the_log_has_a_line_for_each_step_and_update(flags):
+    lines, result = cli("solve", "ef2", *flags).stdout.splitlines(), ipmbench.solve("ef2")
+    assert sum(line[:7].strip().isdigit() for line in lines) == 1 + result.outer + result.newton_steps
+
+
+@pytest.mark.parametrize(
+    ("kernel", "status", "phrase"),
+    [
+        ("log", 0, "it is eligible"),
+        ("finite", 0, "its barrier is finite"),
+        ("-log(t) + (t^2-1)/2", 0, "the built-in log"),
+        ("t^2 - log(t)", 1, "psi(1) is 1"),
+        ("__import__('os').getcwd()", 2, "error"),
+    ],
+)
+def test_check_kernel(kernel, status, phrase):
+    assert phrase in cli("check-kernel", kernel, status=status).output
+
+
+def test_check_kernel_as_json():
+    found = json.loads(cli("check-kernel", "t-1+(t^(1-q)-1)/(q-1)", "--param", "q=2", "--json", "--latex").stdout)
+    assert [found["conditions"][letter]["holds"] for letter in "abcde"] == [True, False, True, True, True]
+    assert (found["derivatives"][2], found["equals"][0]["kernel"]) == (r"\frac{2}{t^{3}}", "power-linear(q=2)")
+
+
+def test_the_bound_stands_beside_the_count():
+    bound = json.loads(cli("bound", "log", "--n", 12, "--theta", 0.5, "--tau", "n", "--json").stdout)["bound"]
+    cli("run", write("c.yaml", "problems: ev1(m=6)\nkernels: [log, finite]\ntheta: 0.5\ntau: n"))
+    assert cli("table", "--value", "bound", "--format", "csv").stdout.splitlines()[1].split(",")[3::2] == [
+        str(bound),
+        "n/a",
+    ]
+
+
+def test_the_catalogues_as_json():
+    kernels = json.loads(cli("list-kernels", "--format", "json").stdout)
+    assert {entry["name"] for entry in kernels if not entry["eligible"]} == {"finite", "log-sqrt", "log-tan-integral"}
+    assert {"ef1", "cube", "netlib/afiro"} < {
+        entry["name"] for entry in json.loads(cli("list-problems", "--format", "json").stdout)
+    }
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (("tabel",), "did you mean 'table'"),
+        (("table",), "no results"),
+        (("table", "nowhere"), "does not exist"),
+        (("run", "absent.yaml"), "cannot read"),
+        (("solve", "ef1", "--theta", "1.5"), "--theta: theta must"),
+        (("solve", "ef5"), "did you mean"),
+        (("reproduce", "guerdouh"), "did you mean 'guerdouh2024'"),
+        (("reproduce", "--table", "9.9"), "unknown table"),
+        (("plot", "kernel", "log", "-o", "f.doc"), "choose from .pdf"),
+        (("stats", FIXTURES / "results-v1", "--pair", "log", "nothing"), "unknown column"),
+        (("bound", "finite", "--n", "10"), "not eligible"),
+    ],
+)
+def test_bad_input_exits_with_2(arguments, cause):
+    result = cli(*arguments, status=2)
+    assert (cause in result.stderr, result.stdout) == (True, "")
+
+
+def test_init_writes_a_config_that_runs_and_keeps_an_existing_one():
+    cli("init")
+    assert "120 runs" in cli("run", "config.yaml", "--dry-run").stdout
+    write("config.yaml", "mine")
+    cli("init", status=2)
+    assert Path("config.yaml").read_text() == "mine"
+
+
+def test_the_wheel_holds_its_data(tmp_path):
+    subprocess.run(
+        [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path],
+        cwd=ROOT,
+        check=True,
+        capture_output=True,
+    )
+    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+        wheel.extractall("site")
+    environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
+    for arguments in (["init"], ["run", "config.yaml", "--dry-run"], ["list-problems"], ["reproduce", "--list"]):
+        listing = subprocess.run(
+            [*COMMAND, *arguments], env=environment, check=True, capture_output=True, text=True
+        ).stdout
+    assert str(tmp_path / "site" / "ipmbench" / "_data" / "configs") in listing

@@ -1,0 +1,170 @@
+import itertools
+import math
+
+import numpy as np
+import pytest
+from scipy.optimize import linprog
+from support import centred_lp, general_lp, needs
+
+from ipmbench import InputError, linear_program, solve
+from ipmbench.kernels.catalogue import CATALOGUE
+from ipmbench.problems.libraries import manifest
+
+OPTIMA = {
+    "ef1": 1.375,
+    "ef2": -22,
+    "ef3": -0.5,
+    "ef4": -0.5,
+    "ev1(m=7)": -14,
+    "ev2(m=7)": -14,
+    "ev3(m=7)": -14,
+    "ev4(m=7)": 3.5,
+}
+WAYS = [
+    {},
+    {"start": "embedding"},
+    {"start": "embedding", "scaling": True, "presolve": True},
+    {"step": "damped"},
+    {"method": "predictor-corrector"},
+    {"method": "predictor-corrector", "start": "embedding"},
+    {"method": "full-newton", "theta": 0.1},
+    {"method": "highs"},
+    {"method": "clarabel"},
+]
+
+
+@pytest.mark.parametrize("settings", WAYS, ids=str)
+def test_known_optima(settings):
+    for problem, optimum in OPTIMA.items():
+        result = solve(problem, **settings)
+        assert (result.status, result.objective) == ("optimal", pytest.approx(optimum, rel=1e-6))
+
+
+@pytest.mark.parametrize("kernel", CATALOGUE)
+@pytest.mark.parametrize("method", ["generic", "predictor-corrector"])
+def test_every_kernel_solves_an_lp_and_an_sdp(kernel, method):
+    for problem, optimum in (("ev4(m=7)", 3.5), ("zerari3", 11.5)):
+        result = solve(problem, kernel, method=method, theta=0.7, start="embedding")
+        assert (result.status, result.objective) == ("optimal", pytest.approx(optimum, rel=1e-6))
+
+
+def reference(arguments):
+    if linprog(**(arguments | {"c": 0 * arguments["c"]})).status == 2:
+        return "infeasible", None
+    solution = linprog(**arguments)
+    return ("optimal", pytest.approx(solution.fun, abs=1e-5)) if solution.status == 0 else ("unbounded", None)
+
+
+@pytest.mark.parametrize(
+    "settings", [{}, {"scaling": True, "presolve": True}, {"method": "predictor-corrector"}], ids=str
+)
+def test_random_lps_agree_with_highs(settings):
+    seen = set()
+    for seed in range(150):
+        arguments, problem = general_lp(seed)
+        result = solve(problem, **settings)
+        assert (result.status, result.objective) == reference(arguments), seed
+        seen.add(result.status)
+    assert seen == {"optimal", "infeasible", "unbounded"}
+
+
+def textbook_count(a, b, c, y, slope, psi, theta, beta):
+    """The generic method as the papers print it, with a dense solve of the whole Newton system."""
+    (m, n), mu, count = a.shape, 1.0, 0
+    x, s = np.ones(n), np.ones(n)
+    while n * mu >= 1e-6:
+        mu *= 1 - theta
+        while psi(v := np.sqrt(x * s / mu)).sum() > 1:
+            zeros = np.zeros
+            system = np.block(
+                [[a, zeros((m, m + n))], [zeros((n, n)), a.T, np.eye(n)], [np.diag(s), zeros((n, m)), np.diag(x)]]
+            )
+            dx, _, ds = np.split(np.linalg.solve(system, np.r_[zeros(m + n), -mu * v * slope(v)]), [n, n + m])
+            alpha = beta / max(1, *(-dx / x), *(-ds / s))
+            x, s, count = x + alpha * dx, s + alpha * ds, count + 1
+    return count
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_counts_agree_with_a_textbook_implementation(seed):
+    a, b, c, y = centred_lp(seed)
+    problem = linear_program(c, A_eq=a, b_eq=b, x0=np.ones(len(c)), y0=y)
+    result = solve(problem, "power(q=2)", theta=0.6, step="damped(beta=0.5)", stop="mu", epsilon=1e-6)
+    expected = textbook_count(a, b, c, y, lambda t: t - t**-2, lambda t: (t * t - 1) / 2 + 1 / t - 1, 0.6, 0.5)
+    assert result.newton_steps == expected
+
+
+def test_an_own_formula_counts_as_the_built_in_kernel():
+    own = solve("ef4", {"name": "mine", "psi": "(t^2-1)/2 + (t^(1-q)-1)/(q-1)", "q": "log(n)"})
+    assert (own.kernel, own.iterations) == ("mine(q=log(n))", solve("ef4", "power(q=log(n))").iterations)
+
+
+def test_both_counts():
+    result = solve("ev2(m=6)", theta=0.1, tau="n", stop="mu", count="at-least-one")
+    assert result.iterations == result.outer == math.ceil(math.log(12e8) / -math.log(0.9))
+    assert result.newton_steps == result.iterations - result.idle_outer < 20
+
+
+@pytest.mark.parametrize("kernel", ["log-exp", "log-power-pq", "finite", "log-tan-lambda"])
+def test_the_steps_of_the_papers_lower_psi(kernel):
+    from ipmbench.experiments.grid import single_run
+    from ipmbench.experiments.runners.local import run_one
+
+    log = []
+    run_one(single_run("ev1(m=5)", kernel, {"step": "paper", "theta": 0.5, "max_iterations": 50}), log.append)
+    changes = [after.psi - before.psi for before, after in itertools.pairwise(log) if after.alpha]
+    assert len(changes) == 50
+    assert max(changes) < 0
+
+
+def test_a_small_update_with_the_default_step():
+    result = solve("ef2", "power(q=2)", theta="1/(2*sqrt(n))", step="default")
+    assert (result.status, result.objective) == ("optimal", pytest.approx(-22))
+
+
+@pytest.mark.parametrize(
+    ("kernel", "step", "cause"), [("finite", "default", "'paper'"), ("log", "paper", "exists only")]
+)
+def test_a_step_that_does_not_fit_the_kernel(kernel, step, cause):
+    with pytest.raises(InputError, match=cause):
+        solve("ef1", kernel, step=step)
+
+
+def test_the_count_of_full_newton_follows_from_theta():
+    result = solve("ef2", "sinh-integral", method="full-newton", xi=20, epsilon=1e-6)
+    assert result.outer == pytest.approx(math.log(5 * 400 / 1e-6) / -math.log(1 - 1 / (25 * 2**0.5)), abs=1.5)
+    assert result.newton_steps >= result.outer
+
+
+def test_a_full_step_out_of_the_cone_ends_the_run():
+    result = solve("ef2", method="full-newton", xi=0.01, theta=0.9)
+    assert (result.status, "raise xi" in result.message) == ("numerical_error", True)
+
+
+def test_overflow_ends_the_run():
+    result = solve("ef3", "exp-power(p=8)", theta=0.999999, step="damped(beta=0.9999)")
+    assert result.status == "numerical_error"
+
+
+def test_repeats_give_a_spread():
+    assert solve("ef1", repeats=3).cpu_spread > 0
+    assert solve("ef1").cpu_spread is None
+
+
+@needs("netlib")
+@pytest.mark.parametrize("method", ["generic", "predictor-corrector"])
+def test_netlib(method):
+    for name, listed in manifest("netlib").items():
+        if int(listed["nonzeros"]) < 15_000 or name == "fit2p":
+            result = solve(f"netlib/{name}", method=method)
+            assert (result.status, result.objective) == (
+                "optimal",
+                pytest.approx(float(listed["optimal"]), rel=1e-6),
+            ), name
+
+
+@needs("netlib-infeas")
+@pytest.mark.filterwarnings("ignore::ipmbench.InputWarning")
+def test_infeasible_netlib():
+    for name in manifest("netlib-infeas"):
+        assert solve(f"netlib-infeas/{name}", method="predictor-corrector").status == "infeasible", name

@@ -1,0 +1,83 @@
+import csv
+import io
+from pathlib import Path
+
+import pytest
+from support import FIXTURES, ROOT, cli, needs, record, write
+
+from ipmbench import InputError
+from ipmbench.experiments.baseline import Cell, differences, read_baseline, write_baseline
+
+RECORDS = [
+    record("a", "=1+1", 10),
+    record("a", "power-growth(p=0.5,q=2)", 12),
+    record("b", "log", 77, "numerical_error"),
+]
+
+
+@pytest.mark.parametrize(
+    "config",
+    [
+        pytest.param(p, marks=needs("netlib") if "netlib/" in p.read_text() else (), id=p.stem)
+        for p in sorted((ROOT / "configs" / "ci").glob("*.yaml"))
+    ],
+)
+def test_the_regression_gate(config):
+    assert (
+        "cells match"
+        in cli("check", config, "--baseline", ROOT / "results" / "baselines" / f"{config.stem}.csv").stdout
+    )
+
+
+def test_a_moved_cell_fails_the_gate():
+    cli("check", write("c.yaml", "problems: [ef1, ef2]"), "--baseline", "b.csv", "--update")
+    rows = list(csv.reader(Path("b.csv").read_text().splitlines()))
+    count = int(rows[2][5])
+    write("b.csv", "\n".join(map(",".join, [*rows[:2], [*rows[2][:5], str(count + 2), "1"]])))
+    lines = cli("check", "c.yaml", "--baseline", "b.csv", status=1).stdout.splitlines()
+    assert lines[:-1] == [f"ef2 log generic theta=0.99: optimal in {count + 2} -> optimal in {count}"]
+    assert not Path("results").exists()
+
+
+def test_slack_new_cells_and_lost_cells():
+    write_baseline(Path("b.csv"), RECORDS)
+    baseline = read_baseline(Path("b.csv"))
+    assert not differences(baseline, [record("a", "=1+1", 11), *RECORDS[1:]], slack=1)
+    assert differences(baseline, [record("a", "=1+1", 10, "inaccurate"), *RECORDS[1:]], slack=9)
+    changed = differences(baseline, [*RECORDS[1:], record("c", "log", 5)], slack=0)
+    assert ["not in the baseline" in changed[0], "not in the config" in changed[1]] == [True, True]
+
+
+@pytest.mark.parametrize(("separator", "encoding"), [(",", "utf-8-sig"), (";", "cp1252"), ("\t", "utf-16")])
+def test_baselines_as_spreadsheets_save_them(separator, encoding):
+    write_baseline(Path("b.csv"), RECORDS)
+    rows, saved = list(csv.reader(Path("b.csv").read_text().splitlines())), io.StringIO()
+    csv.writer(saved, delimiter=separator).writerows(
+        [["A title"], [name.title() for name in rows[0]], *rows[1:], [""] * 7]
+    )
+    assert read_baseline(write("saved.csv", saved.getvalue().encode(encoding))) == read_baseline(Path("b.csv"))
+
+
+@pytest.mark.parametrize(
+    ("row", "cause"),
+    [
+        ("a;log;generic;0,9;optimal;3", "decimal comma"),
+        ("a;log;generic;0.9;optmal;3", "did you mean"),
+        ("a;log;generic;0.9;optimal;", "whole number"),
+        ("a;log", "fields"),
+    ],
+)
+def test_a_bad_row_is_named(row, cause):
+    with pytest.raises(InputError, match=f"line 2.*{cause}"):
+        read_baseline(write("b.csv", f"problem;kernel;method;theta;status;iterations\n{row}\n"))
+
+
+def test_update_does_not_overwrite_another_kind_of_file():
+    cli("check", write("c.yaml", "problems: ef1"), "--baseline", "c.yaml", "--update", status=2)
+    assert Path("c.yaml").read_text() == "problems: ef1"
+
+
+def test_format_version_1_opens_whole():
+    baseline = read_baseline(FIXTURES / "baseline-v1.csv")
+    assert len(baseline.cells) == len((FIXTURES / "baseline-v1.csv").read_text().splitlines()) - 1
+    assert baseline.cells["ef2", "=1+1(q=2)", "generic", "1/sqrt(n)", 3] == Cell("iteration_limit", None)

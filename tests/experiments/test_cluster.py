@@ -1,0 +1,69 @@
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from support import FIXTURES, cli, counts, exported, logged, start, wait_until, write
+
+CONFIG = """\
+problems:
+  - model.mps: {step: line-search}
+  - ev4: {m: [2, 3, 4, 5, 6, 7]}
+kernels: [log, {name: mine, psi: (t-1/t)^2}]
+step: default
+epsilon: 1e-6
+theta: [0.2, 0.3, 0.4]
+"""
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    """A scheduler and two workers on loopback, in a folder that does not hold the problem's file."""
+    elsewhere, processes = tmp_path / "elsewhere", []
+    elsewhere.mkdir()
+    address = elsewhere / "scheduler.json"
+
+    def launch(program, *flags):
+        local = [
+            "--host",
+            "127.0.0.1",
+            "--no-dashboard",
+            "--dashboard-address",
+            "127.0.0.1:0",
+            "--scheduler-file",
+            address,
+        ]
+        command = [sys.executable, "-m", f"distributed.cli.{program}", *local, *flags]
+        processes.append(subprocess.Popen(command, cwd=elsewhere, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL))
+
+    try:
+        launch("dask_scheduler", "--port", "0")
+        wait_until(lambda: address.exists() and address.read_text().endswith("}"))
+        for _ in range(2):
+            launch("dask_worker", "--nthreads", "1", "--no-nanny", "--local-directory", elsewhere)
+        yield address, processes[1:]
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_local_results(cluster):
+    address, workers = cluster
+    write("model.mps", (FIXTURES / "format-cases" / "fixed-plain.mps").read_text())
+    cli("run", write("c.yaml", CONFIG), "--out", "local")
+    process = start("run", "c.yaml", "--scheduler", address)
+    try:
+        wait_until(lambda: logged("results/c") >= 8 or process.poll() is not None)
+        workers[0].kill()
+        assert logged("results/c") < 42
+        assert process.wait(240) == 0, process.stderr.read()
+    finally:
+        process.kill()
+        process.communicate()
+    assert (counts(exported("results/c")), logged("results/c")) == (counts(exported("local")), 42)
+
+
+def test_an_absent_scheduler_is_bad_input():
+    assert "cannot reach" in cli("run", write("c.yaml", "problems: ef1"), "--scheduler", "absent.json", status=2).stderr
+    assert not Path("results").exists()

@@ -1,0 +1,68 @@
+import re
+import shutil
+from pathlib import Path
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+from support import FIXTURES, cli, record
+
+from ipmbench.reports.comparison import MEASURES, compare
+from ipmbench.reports.figures import drawing, of_results
+
+OLD = FIXTURES / "results-v1"
+
+
+def test_a_profile_by_hand():
+    records = [
+        record("p", "a", 10),
+        record("p", "f(p=1,q=2)", 20),
+        record("q", "a", 1, "crashed"),
+        record("q", "f(p=1,q=2)", 5),
+    ]
+    lines = of_results.profile(compare(records), MEASURES["iterations"]).csv().splitlines()
+    assert lines[:3] == ["ratio,a,f(p=1;q=2)", "1,0.5,0.5", "2,0.5,1"]
+
+
+@pytest.mark.parametrize("kind", ["profile", "wins"])
+def test_labels_stay_text(kind):
+    labels = ["a<i>&_b%", "=1+1", r"$\nonsense{$", "_hidden"]
+    chart = of_results.KINDS[kind](
+        compare([record("p", label, 5 + len(label)) for label in labels]), MEASURES["iterations"]
+    )
+    assert set(ElementTree.fromstring(drawing.draw(chart, "svg")).itertext()) >= set(labels)
+    assert "'=1+1" in chart.csv()
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ("profile", OLD),
+        ("wins", OLD),
+        ("theta", OLD),
+        ("n", OLD),
+        ("kernel", "log", "exp"),
+        ("trace", "ef1"),
+        ("path", "zerari1"),
+    ],
+    ids=lambda a: a[0],
+)
+def test_every_kind_in_every_format(arguments):
+    cli("plot", *arguments, *(word for suffix in ("pdf", "svg", "png", "csv") for word in ("-o", f"f.{suffix}")))
+    assert [Path(f"f.{suffix}").read_bytes()[:4] for suffix in ("pdf", "svg", "png")] == [b"%PDF", b"<?xm", b"\x89PNG"]
+    assert len({line.count(",") for line in Path("f.csv").read_text().splitlines()}) == 1
+
+
+def test_the_coordinates_of_a_kernel():
+    cli("plot", "kernel", "log", "-o", "f.csv")
+    t, *columns = np.loadtxt("f.csv", delimiter=",", skiprows=1).T
+    assert np.allclose(columns, [(t * t - 1) / 2 - np.log(t), t - 1 / t, 1 + t**-2, -2 / t**3])
+
+
+def test_the_report_is_whole_and_loads_nothing():
+    shutil.copytree(OLD, "results/old")
+    cli("report")
+    page = Path("results/old/report.html").read_text(encoding="utf-8")
+    assert all(link.startswith(("data:", "#")) for link in re.findall(r'(?:src|href)="([^"]*)', page))
+    assert page.count("<img") == 6
+    assert all(text in page for text in ("stopped at the limit of 3 steps", "openblas", "shift of 10", "line-search"))

@@ -1,0 +1,43 @@
+import math
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from ipmbench.reports import statistics
+
+GRID = [[10, 30], [5, 5], [None, 8], [None, None]]
+
+
+def test_a_summary_by_hand():
+    first, second = statistics.summarise(GRID, 2, 10)
+    assert first == pytest.approx((2, 2, 1, 15, (20 * 15 * 90) ** (1 / 3) - 10))
+    assert second == pytest.approx((3, 2, 1, 35, (40 * 15 * 18) ** (1 / 3) - 10))
+
+
+def test_a_column_that_solves_nothing_has_no_mean():
+    assert statistics.summarise([[None, 3]], 2, 10)[0] == (0, 0, 0, None, None)
+
+
+def test_a_pairing_agrees_with_scipy():
+    values = np.random.default_rng(0).uniform(10, 30, (12, 2))
+    pairing = statistics.pair(values.tolist(), list(map(str, range(12))), 0, 1, 1.0)
+    assert pairing.interval == pytest.approx(np.exp(stats.ttest_rel(*np.log(values).T).confidence_interval()))
+
+
+def test_more_rows_of_the_same_problems_do_not_narrow_the_interval():
+    grid, problems = [[10, 12], [20, 19], [7, 9]], ["a", "b", "c"]
+    assert (
+        statistics.pair(grid * 9, problems * 9, 0, 1, 1.0).interval
+        == statistics.pair(grid, problems, 0, 1, 1.0).interval
+    )
+
+
+def test_a_failure_counts_against_its_kernel():
+    pairing = statistics.pair(GRID, list("abcd"), 0, 1, 1.0)
+    assert pairing[:5] == pytest.approx((1, 1, 1, 3, math.exp(math.log(10 / 3) / 3)))
+
+
+def test_ratios_and_ranks_by_hand():
+    assert statistics.performance_ratios(GRID, 2, 1.0) == [[1, 1], [1, 1, 3]]
+    assert statistics.mean_ranks([[1, 2, None], [4, 4, 3]]) == [1.75, 2.25, 2]

@@ -1,0 +1,85 @@
+"""Mutated input gives a result or an InputError, and nothing else. IPMBENCH_FUZZ_CASES sets the number of cases."""
+
+import os
+import random
+import re
+import signal
+from contextlib import suppress
+from pathlib import Path
+
+import pytest
+from support import FIXTURES, ROOT
+
+from ipmbench import InputError
+from ipmbench.common.files import decode
+from ipmbench.experiments.config import build_config
+from ipmbench.experiments.tree import from_yaml
+from ipmbench.kernels import formula, symbolic, typeset
+from ipmbench.kernels.catalogue import CATALOGUE
+from ipmbench.kernels.spec import built_in_kernel, parse_kernel
+from ipmbench.problems.mps import read_mps
+from ipmbench.problems.sdpa import read_sdpa
+
+CASES = int(os.environ.get("IPMBENCH_FUZZ_CASES", 1000))
+NUMBERS = "0 -1 1e308 1e999 1e-999 nan inf -inf 99999999999999999999 0,5 1_0 ٣ ² 9^9^9 0^-1 t n 1/0 1e30 ."
+SIGNS = "( ) [ ] { } , : - * ** ^ / = & *a &a ! !! % ? | > ' \" # \\ <<: --- ~ null θ − \0 \ufeff \x85 \u2028"
+WORDS = "RANGES BOUNDS RHS ENDATA OBJSENSE MARKER FR N integral log exp psi name"
+ODDITIES = [*f"{NUMBERS} {SIGNS} {WORDS}".split(" "), "\n", "\t", " ", "\r", "9" * 5000]
+
+
+def mutated(rng, text):
+    parts = re.findall(r"[\w.]+|\s+|.", text) if rng.random() < 0.8 else text.splitlines(keepends=True)
+    for _ in range(rng.choice([1, 1, 2, 4])):
+        at, kind = rng.randrange(len(parts)), rng.randrange(5)
+        new = rng.choice(ODDITIES if rng.random() < 0.6 else parts)
+        parts[at] = ["", new, new, parts[at] + new, parts[at] * 2][kind]
+    data = bytearray("".join(parts).encode())
+    if data and rng.random() < 0.1:
+        data[rng.randrange(len(data))] = rng.randrange(256)
+    return bytes(data[: rng.randrange(len(data) + 1)] if rng.random() < 0.05 else data)
+
+
+def read_formula(text):
+    spec = parse_kernel(text)
+    assert formula.parse(str(spec.tree), ["t", "n", *dict(spec.parameters)]) == spec.tree
+    typeset.latex(spec.tree)
+    symbolic.derivative(spec, 10, 1)
+
+
+def texts(paths):
+    return [path.read_text(encoding="utf-8-sig") for path in sorted(paths)]
+
+
+FORMULAS = [re.sub(r"\b(p|q|m|sigma|lam)\b", "2", family.psi) for family in CATALOGUE.values()]
+CONFIGS = [*(ROOT / "configs").glob("*.yaml"), *(ROOT / "configs" / "ci").glob("[!e]*.yaml")]
+PARSERS = {
+    "mps": (texts((FIXTURES / "format-cases").glob("*.mps")), lambda text: read_mps(text, "x", "x")),
+    "sdpa": (texts((FIXTURES / "format-cases").glob("*.dat-s")), lambda text: read_sdpa(text, "x", "x")),
+    "formula": (FORMULAS + [built_in_kernel(name).label for name in CATALOGUE], read_formula),
+    "config": (
+        [re.sub(r" *#.*", "", t) for t in texts(CONFIGS)],
+        lambda text: build_config(from_yaml(text, "x"), "x", Path()),
+    ),
+}
+
+
+@pytest.mark.filterwarnings("ignore::ipmbench.InputWarning")
+@pytest.mark.parametrize("name", PARSERS)
+def test_mutated_input(name):
+    (samples, parse), accepted = PARSERS[name], 0
+    previous = signal.signal(signal.SIGALRM, lambda *_: pytest.fail("the parser hangs"))
+    try:
+        for seed in range(CASES):
+            rng = random.Random(seed)
+            data = mutated(rng, rng.choice(samples))
+            signal.alarm(30)
+            with suppress(InputError):
+                parse(decode(data, "x"))
+                accepted += 1
+    except BaseException as error:
+        error.add_note(f"seed {seed}: {data[:2000]!r}")
+        raise
+    finally:
+        signal.alarm(0)
+        signal.signal(signal.SIGALRM, previous)
+    assert 0.02 * CASES < accepted < 0.9 * CASES
