@@ -24,3 +24,4 @@ start: given                    # stated
 stop: mu                        # stated
 step: damped(beta=0.9)          # stated
 count: at-least-one             # inferred: without it the EV2 and EV3 counts do not match
+max_iterations: 3000            # ours: three times the largest printed count

@@ -9,11 +9,12 @@ problems:
   - netlib/sc105: {xi: 720}
   - netlib/share2b: {xi: 70}   # inferred from the counts of Table 3.2; 400 is printed
 kernels:
-  - sinh-integral
-theta: [0.4, 0.5, 0.6, 0.7]     # stated
-method: [full-newton, highs]    # the source runs SeDuMi, which needs MATLAB
+  - sinh-integral:                # algorithm 7, as stated; its epsilon is absolute
+      method: full-newton
+      theta: [0.4, 0.5, 0.6, 0.7]
+      epsilon: 1e-4
+  - log: {method: highs}          # ours: in place of SeDuMi, which needs MATLAB. A peer ignores the kernel.
 tau: 1/16                       # stated
-epsilon: 1e-4                   # stated; absolute for full-newton
 tolerance: 1e-5                 # ours: what that epsilon gives
 scaling: false                  # inferred
 presolve: false                 # inferred

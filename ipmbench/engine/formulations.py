@@ -12,6 +12,7 @@ from ipmbench.engine.forms.standard import StandardForm
 from ipmbench.engine.linalg.sparse import plus, residual, transposed_times
 from ipmbench.engine.newton import Direction, NewtonSystem
 
+_MOST_HALVINGS = 2
 _ROUNDING = 1e-15
 _SHARE_OF_RESIDUAL = 1e-2  # the residuals are w times the first ones; a direction may be wrong by this share of w
 
@@ -42,6 +43,17 @@ class Formulation:
             return self.point(plus(point.x, alpha, d.dx), plus(point.y, alpha, d.dy), plus(point.s, alpha, d.ds))
         except OutsideCone:
             raise Stall("the step left the cone") from None
+
+    def step(self, point: Point, alpha: float, d: Direction) -> tuple[Point, float]:
+        """`move`, with α halved where only rounding puts the new point outside the cone."""
+        for _ in range(_MOST_HALVINGS):
+            try:
+                return self.move(point, alpha, d), alpha
+            except Stall:
+                if not alpha < point.scaling.boundary(d.scaled_dx, d.scaled_ds):
+                    raise
+                alpha /= 2
+        return self.move(point, alpha, d), alpha
 
     def weight(self, point: Point) -> float:
         """The t for which (x, y, s)/t is the problem's own point."""

@@ -17,7 +17,7 @@ Observer = Callable[[Step], None]
 _PATIENCE_NEAR, _PATIENCE_FAR, _NEAR = 1e-6, 1e-24, 1e-6
 # It also gives up after so many steps without a gain along directions that refinement could not repair.
 _LOST_STEPS_NEAR, _LOST_STEPS_FAR, _ROUGHLY_THERE = 8, 200, 1e-2
-_LONG_INNER_LOOP = 20  # steps
+_LONG_INNER_LOOP, _FRUITLESS_STEPS = 20, 300  # steps
 
 
 class Progress:
@@ -26,7 +26,7 @@ class Progress:
         self.answer = Answer()
         self.deadline = time.monotonic() + (settings.time_limit or math.inf)
         self.best_error = self.error_at_gain = self.mu_at_gain = math.inf
-        self.outer_at_gain = self.lost_at_gain = self.steps_at_update = 0
+        self.outer_at_gain = self.lost_at_gain = self.steps_at_gain = self.steps_at_update = 0
         self.judged: Point | None = None
 
     def begin(self, formulation: Formulation, point: Point, mu: float) -> None:
@@ -53,14 +53,20 @@ class Progress:
         near = self.best_error < _ROUGHLY_THERE
         if self.formulation.system.lost_steps - self.lost_at_gain > (_LOST_STEPS_NEAR if near else _LOST_STEPS_FAR):
             raise Stall("rounding has overwhelmed the Newton directions")
+        if self.settings.stop == "accuracy":
+            self.end_a_crawl()
+        self.check_clock()
+
+    def end_a_crawl(self) -> None:
+        """In an outer iteration far longer than the others, stop if the answer will do or no longer improves."""
         inner = self.answer.newton_steps - self.steps_at_update
         usual = self.steps_at_update / max(self.answer.outer - self.answer.idle_outer - 1, 1)
-        if self.settings.stop == "accuracy" and inner % _LONG_INNER_LOOP == 0 and inner > 2 * usual:
-            # This outer iteration crawls. If the answer is within the tolerance, more digits are not worth it.
+        if inner % _LONG_INNER_LOOP == 0 and inner > 2 * usual:
             self.judge(self.mu_at_gain)
-            if self.best_error <= self.settings.tolerance:
+            fruitless = min(inner, self.answer.newton_steps - self.steps_at_gain)
+            stuck = self.best_error < _ROUGHLY_THERE and usual and fruitless > _FRUITLESS_STEPS + 5 * usual
+            if stuck or self.best_error <= self.settings.tolerance:
                 raise Stall("the steps became too short to improve the errors")
-        self.check_clock()
 
     def stepped(self, point: Point, mu: float, psi: float, alpha: float) -> None:
         self.answer.idle_outer -= self.answer.newton_steps == self.steps_at_update
@@ -98,7 +104,7 @@ class Progress:
             self.best_error, self.answer.x, self.answer.y = error, x, y
         if error < self.error_at_gain / 2:
             self.error_at_gain, self.mu_at_gain, self.outer_at_gain = error, mu, self.answer.outer
-            self.lost_at_gain = self.formulation.system.lost_steps
+            self.lost_at_gain, self.steps_at_gain = self.formulation.system.lost_steps, self.answer.newton_steps
         if error < self.settings.tolerance / 2:  # a slower solver is not worth its cost for further digits
             self.formulation.system.may_sharpen = False
         if error < self.settings.epsilon:

@@ -73,7 +73,8 @@ def _charts(comparison: Comparison) -> Iterator[tuple[str, Chart]]:
 
 def _figure(title: str, chart: Chart) -> str:
     source = base64.b64encode(drawing.draw(chart, "svg")).decode()
-    return f'<figure><figcaption>{title}</figcaption><img alt="{title}" src="data:image/svg+xml;base64,{source}"></figure>\n'
+    image = f'<img alt="{title}" src="data:image/svg+xml;base64,{source}">'
+    return f"<figure><figcaption>{title}</figcaption>{image}</figure>\n"
 
 
 def _failures(results: Results, comparison: Comparison) -> Table:

@@ -4,7 +4,7 @@ from typing import Protocol
 
 import numpy as np
 
-from ipmbench.common.compiler import Floats
+from ipmbench.common.compiler import FloatGrid, Floats
 
 
 class OutsideCone(Exception):
@@ -24,6 +24,9 @@ class Scaling(Protocol):
         """The scaled point with these eigenvalues, in the order of `lam`."""
 
     def scale_dual(self, ds: Floats) -> Floats: ...
+
+    def scale_rows(self, rows: FloatGrid) -> FloatGrid:
+        """`scale_dual` of each row, in any coordinates that keep inner products."""
 
     def unscale_primal(self, dx: Floats) -> Floats: ...
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ipmbench.common.compiler import Floats, compiled
+from ipmbench.common.compiler import FloatGrid, Floats, compiled
 from ipmbench.engine.cones.base import OutsideCone
 
 
@@ -34,6 +34,9 @@ class OrthantScaling:
 
     def scale_dual(self, ds: Floats) -> Floats:
         return self.w * ds
+
+    def scale_rows(self, rows: FloatGrid) -> FloatGrid:
+        return rows * self.weights[0]
 
     def unscale_primal(self, dx: Floats) -> Floats:
         return self.w * dx

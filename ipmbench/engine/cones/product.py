@@ -5,7 +5,7 @@ from itertools import accumulate, pairwise
 
 import numpy as np
 
-from ipmbench.common.compiler import Floats
+from ipmbench.common.compiler import FloatGrid, Floats
 from ipmbench.engine.cones.base import Cone, Scaling
 
 
@@ -47,6 +47,9 @@ class ProductScaling:
 
     def scale_dual(self, ds: Floats) -> Floats:
         return np.concatenate([part.scale_dual(ds[at]) for part, at in self.parts])
+
+    def scale_rows(self, rows: FloatGrid) -> FloatGrid:
+        return np.hstack([part.scale_rows(rows[:, at]) for part, at in self.parts])
 
     def unscale_primal(self, dx: Floats) -> Floats:
         return np.concatenate([part.unscale_primal(dx[at]) for part, at in self.parts])

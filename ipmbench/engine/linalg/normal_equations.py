@@ -30,7 +30,8 @@ class NormalEquations:
         elimination, *graph = pattern.analyse(rows, columns)
         entries = float(elimination.counts.sum())
         memory.require(16 * entries if entries < 3e9 else np.inf, "the Cholesky factor")
-        self.affords_lu = elimination.operations + 100 * len(matrix.value) < _LU_BUDGET
+        fill_from_long_rows = float(np.square(np.diff(matrix.start), dtype=float).sum())
+        self.affords_lu = elimination.operations + 100 * len(matrix.value) + 2 * fill_from_long_rows < _LU_BUDGET
         self.pattern = pattern.factor_pattern(elimination, *graph)
         self.order = elimination.order.astype(np.uint32)
         self.rows = select_rows(rows, self.order)

@@ -16,6 +16,7 @@ _SHIFT = 1e-15  # of the diagonal, relative
 _MOST_REPAIRS = 8
 _MOST_DENSE = 2
 _QR_BUDGET = 2e10  # multiplications
+_QR_ENTRIES = 2e7  # of the dense A
 _BLAS_ADVANTAGE = 8  # how many operations of a matrix product cost as much as one indexed operation
 
 
@@ -42,7 +43,8 @@ class SchurComplement:
         dense = np.flatnonzero(np.diff(matrix.start) > matrix.width / 4)[:_MOST_DENSE]
         self.dense_rows = dict(zip(dense, whole[dense].toarray(), strict=True))
         self.matrix, self.orthant = matrix, orthant
-        self.affords_qr = m * (m * matrix.width + 2 * sum(count * order**3 for order, count in batches)) < _QR_BUDGET
+        work = m * (m * matrix.width + 2 * sum(count * order**3 for order, count in batches))
+        self.affords_qr = work < _QR_BUDGET and m * matrix.width < _QR_ENTRIES
 
     def factor(self, scaling: Scaling) -> int:
         """Returns the number of pivots repaired."""

@@ -20,7 +20,6 @@ def run(formulation: Formulation, point: Point, kernel: Kernel, settings: Settin
             progress.allow_step()
             formulation.linearise(point)
             line = newton_line(formulation, kernel, point, mu, psi)
-            alpha = step_length(line)
-            point = formulation.move(point, alpha, line.direction)
+            point, alpha = formulation.step(point, step_length(line), line.direction)
             psi = proximity(kernel, point, mu)
             progress.stepped(point, mu, psi, alpha)

@@ -1,4 +1,4 @@
-"""`line-search(limit)`: minimise Ψ along the direction, to within 1%, over 0 < α ≤ limit inside the cone.
+"""`line-search(limit)`: minimise Ψ along the direction, to within 0.3%, over 0 < α ≤ limit inside the cone.
 
 It finds the zero of dΨ/dα. Near the boundary that slope grows like a power of the distance
 left, or faster, so the search works with asinh(slope) against −log(distance left), where the
@@ -11,8 +11,8 @@ from ipmbench.engine.endings import Stall
 from ipmbench.engine.line import Line
 
 PARAMETERS = {"limit": (2.0, 0, math.inf)}
-_FIRST = 0.9  # of the way to the boundary, for the first trial
-_ACCURACY = 0.01  # the search ends once the rest of the way could not lower Ψ by this share
+_FIRST = 0.95  # of the way to the boundary, for the first trial
+_ACCURACY = 0.003  # the search ends once the rest of the way could not lower Ψ by this share
 _FLAT = 1e-3  # of the slope at α = 0
 _CLOSEST = 25.0  # −log of the share of the way to the boundary that is always left
 _MOST_TRIALS = 60
