@@ -4,26 +4,43 @@ import math
 
 import sympy
 
+from ipmbench.kernels.sampling import is_positive
 from ipmbench.kernels.symbolic import T, size_exceeds
 
-_LARGEST = 150  # nodes; SymPy can take minutes on more
+_LARGEST = 300  # nodes
 _HIGHEST_DEGREE = 150
-_U = sympy.Symbol("u", positive=True)
+_U = sympy.Symbol("u")
 
 
 def proves_positive(expression: sympy.Expr, below: bool, above: bool) -> bool:
     """False means only that no proof was found."""
     if size_exceeds(expression, _LARGEST) or expression.has(sympy.Integral):
         return False
-    if _has_no_root(expression, below, above) or expression.is_positive:
+    if _sign(expression) > 0 or _has_no_root(expression, below, above):
         return True
-    return below != above and bool(expression.xreplace({T: 1 / (1 + _U) if below else 1 + _U}).is_positive)
+    return below != above and _sign(expression.xreplace({T: 1 / (1 + T) if below else 1 + T})) > 0
+
+
+def _sign(node: sympy.Expr) -> int:
+    """+1 or −1 if the form alone shows that sign for all t > 0, and otherwise 0."""
+    kind = type(node).__name__
+    if node == T or kind in ("exp", "cosh"):
+        return 1
+    if not node.has(T):
+        return 1 if is_positive(node, 1.0) else -1 if is_positive(-node, 1.0) else 0
+    signs = [_sign(arg) for arg in node.args]
+    if kind == "Mul":
+        return math.prod(signs)
+    if kind == "Pow":
+        return signs[0] ** int(node.exp % 2 or 2) if node.exp.is_Integer else max(signs[0], 0)
+    return signs[0] if kind in ("Add", "sinh", "tanh", "coth", "atan") and len(set(signs)) == 1 else 0
 
 
 def _has_no_root(expression: sympy.Expr, below: bool, above: bool) -> bool:
     """Sturm's theorem, for a rational function of some root of t."""
     powers = [power for power in expression.atoms(sympy.Pow) if power.base == T and power.exp.is_Rational]
-    rational = expression.xreplace({T: _U ** math.lcm(1, *(power.exp.q for power in powers))})
+    root = math.lcm(1, *(power.exp.q for power in powers))
+    rational = expression.xreplace({T: _U**root} | {power: _U ** (power.exp * root) for power in powers})
     if _degree(rational) > _HIGHEST_DEGREE:
         return False
     low, high = (0 if below else 1), (None if above else 1)

@@ -12,8 +12,9 @@ from ipmbench.common.errors import InputError, quote
 from ipmbench.kernels import formula
 from ipmbench.kernels.spec import KernelSpec
 
-T = sympy.Symbol("t", positive=True)
-X = sympy.Symbol("x", positive=True)  # the variable of every integral
+# Not declared positive: SymPy would then look for the roots of polynomials, which can take minutes.
+T = sympy.Symbol("t")
+X = sympy.Symbol("x")  # the variable of every integral
 _DIGITS = 80
 _LARGEST_EXACT = 10_000
 

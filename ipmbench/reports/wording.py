@@ -81,7 +81,7 @@ def definitions(columns: Iterable[Column]) -> list[Sentence]:
     """The formula of each of the user's own kernels."""
     specs = {c.kernel.name: c.kernel for c in columns if c.kernel and not c.kernel.built_in}
     return [
-        (*kernel_name(spec), Phrase(": ψ(t) = " + spec.psi, "(t) = " + typeset.latex(spec.tree)))
+        (*kernel_name(spec), Phrase(": ψ(t) = " + spec.psi, "(t) = " + typeset.latex(spec.tree)), Phrase("."))
         for spec in specs.values()
         if spec.name != spec.psi
     ]

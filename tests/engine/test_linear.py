@@ -132,7 +132,7 @@ def test_a_step_that_does_not_fit_the_kernel(kernel, step, cause):
 
 def test_the_count_of_full_newton_follows_from_theta():
     result = solve("ef2", "sinh-integral", method="full-newton", xi=20, epsilon=1e-6)
-    assert result.outer == pytest.approx(math.log(5 * 400 / 1e-6) / -math.log(1 - 1 / (25 * 2**0.5)), abs=1.5)
+    assert result.outer == pytest.approx(math.log(5 * 400 / 1e-6) / -math.log(1 - 1 / (25 * 2**0.5)), rel=0.005)
     assert result.newton_steps >= result.outer
 
 

@@ -3,7 +3,9 @@ import pytest
 from ipmbench.kernels.catalogue import CATALOGUE
 from ipmbench.kernels.eligibility import examine
 from ipmbench.kernels.lookalikes import lookalikes
-from ipmbench.kernels.spec import parse_kernel
+from ipmbench.kernels.proofs import proves_positive
+from ipmbench.kernels.spec import own_kernel, parse_kernel
+from ipmbench.kernels.symbolic import derivative
 
 
 def examined(text):
@@ -63,6 +65,13 @@ def test_a_witness_breaks_its_condition():
 def test_proofs_are_told_from_samples():
     assert all(finding.proved for finding in examined("power(q=2.5)").conditions.values())
     assert not examined("tan").conditions["d"].proved
+
+
+@pytest.mark.parametrize(
+    "text", ["t - 1/2", "(t-3)^2", "1/(t-2)^2", "sqrt(t) - t^2", "sin(t) + t/9", "-exp(t)", "t - t"]
+)
+def test_what_is_not_positive_everywhere_has_no_proof(text):
+    assert not proves_positive(derivative(own_kernel(text), 1, 0), below=True, above=True)
 
 
 def test_a_fault_far_from_one_is_found():

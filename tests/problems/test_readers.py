@@ -68,7 +68,7 @@ def test_files_as_people_save_them(name, copy, way):
         ("version https://git-lfs.github.com/spec/v1\noid sha256:0\n", "Git LFS pointer"),
         ("NAME  X\n 3 2 4 1 2 0 0 0\n 0 0 5\nAB!#\n", "packed"),
         ("", "empty"),
-        (gzip.compress(b"NAME X\n" * 99)[:20], "cut short"),
+        (gzip.compress(b"NAME X\n" * 99, mtime=0)[:20], "cut short"),
         (bytes(range(256)), "binary"),
     ],
 )

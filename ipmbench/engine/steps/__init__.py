@@ -2,6 +2,7 @@
 
 A rule's file has `length(line, **parameters)`, which returns α. It may have `PARAMETERS`, which maps
 each parameter to its default and its open range, and `require(kernel)`, which refuses a kernel.
+The file is imported when a config is read, so it is quickest if it imports `Line` for its type alone.
 """
 
 import pkgutil

@@ -1,9 +1,13 @@
 """`damped(beta)`: a fixed share of the way to the boundary, and of a full step at most."""
 
-from ipmbench.engine.line import Line
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from ipmbench.engine.line import Line
+
 
 PARAMETERS = {"beta": (0.9, 0, 1)}
 
 
-def length(line: Line, beta: float) -> float:
+def length(line: "Line", beta: float) -> float:
     return beta * min(1.0, line.boundary())

@@ -1,10 +1,13 @@
 """`default`: the step of the theory, 1/ψ″(ρ(2δ)) (El Ghami, Theorem 2.3.9)."""
 
 import math
+from typing import TYPE_CHECKING
 
 from ipmbench.common.errors import InputError
-from ipmbench.engine.line import Line
 from ipmbench.kernels.kernel import Kernel, at
+
+if TYPE_CHECKING:
+    from ipmbench.engine.line import Line
 
 
 def require(kernel: Kernel) -> None:
@@ -15,5 +18,5 @@ def require(kernel: Kernel) -> None:
         )
 
 
-def length(line: Line) -> float:
+def length(line: "Line") -> float:
     return 1 / at(line.kernel.d2, line.kernel.rho(2 * line.delta))

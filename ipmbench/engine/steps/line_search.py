@@ -6,9 +6,12 @@ curve is close to a straight line.
 """
 
 import math
+from typing import TYPE_CHECKING
 
 from ipmbench.engine.endings import Stall
-from ipmbench.engine.line import Line
+
+if TYPE_CHECKING:
+    from ipmbench.engine.line import Line
 
 PARAMETERS = {"limit": (2.0, 0, math.inf)}
 _FIRST = 0.95  # of the way to the boundary, for the first trial
@@ -18,7 +21,7 @@ _CLOSEST = 25.0  # −log of the share of the way to the boundary that is always
 _MOST_TRIALS = 60
 
 
-def length(line: Line, limit: float) -> float:
+def length(line: "Line", limit: float) -> float:
     boundary = min(line.boundary(), 1e3 * limit)
     steepness = 2 * line.delta**2
     if not (steepness > 0 and boundary > 0):

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from ipmbench.reports.table import DASH, Cell, Line, Sentence, Table, plain
 
-_ROOM = 86  # digits of \small in a line of 15 cm
+_ROOM = 94  # digits of \small in a line of 15 cm
 _PADDING = 1.8  # between columns, in digits
 _LONG = 32  # lines
 _LONGEST_NAME = 30
@@ -115,7 +115,7 @@ def _head(table: Table) -> list[str]:
 
 
 def _width(sentence: Sentence) -> float:
-    return sum(1.5 + 0.85 * len(_shortened(p.text)) if p.is_kernel else len(p.text) for p in sentence)
+    return sum(1.5 + 0.78 * len(_shortened(p.text)) if p.is_kernel else len(p.text) for p in sentence)
 
 
 def _pieces(table: Table) -> list[Table]:
@@ -128,7 +128,7 @@ def _pieces(table: Table) -> list[Table]:
         for i, part in enumerate([*table.parts] * len(table.headers))
     ]
     widths = [
-        max(sum(cells[i * size : (i + 1) * size]), max(_width(h.name), 0.85 * len(plain(h.detail))) + _PADDING)
+        max(sum(cells[i * size : (i + 1) * size]), max(_width(h.name), 0.75 * len(plain(h.detail))) + _PADDING)
         for i, h in enumerate(table.headers)
     ]
     return list(table.pieces(widths, _ROOM - stub))
@@ -173,7 +173,7 @@ def render(table: Table) -> str:
     for number, piece in enumerate(pieces, 1):
         part = f" Part {number} of {len(pieces)}." * (len(pieces) > 1)
         caption = rf"\caption[{{{title}{part}}}]{{{_sentence(table.caption) if number == 1 else title}{part}}}"
-        legend = list(map(_sentence, table.legend)) if number == len(pieces) else []
+        legend = list(map(_sentence, table.legend))
         if legend and any(cell.best for line in table.lines for cell in line.cells):
             legend.insert(0, "The best of each row is bold.")
         lines += _piece(piece, caption, " ".join(legend))
