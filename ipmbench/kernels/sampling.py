@@ -112,8 +112,7 @@ def _evaluate(node: Any, known: dict[Any, Any], functions: dict[str, Callable[..
     if node not in known:
         kind = type(node).__name__
         if node.is_Number:
-            exact = sympy.Rational(node)
-            known[node] = functions["fraction"](int(exact.p), int(exact.q))
+            known[node] = functions["number"](node)
         elif kind == "Integral":
             known[node] = functions[kind](node.function, known[T])
         elif kind == "Pow" and node.exp.is_Integer:
@@ -158,7 +157,7 @@ _SHARED: dict[str, Callable[..., Any]] = {
 _DOUBLES: dict[str, Callable[..., Any]] = {
     **_SHARED,
     **{name: getattr(np, name) for name in ("exp", "log", "sin", "cos", "tan", "sinh", "cosh", "tanh")},
-    "fraction": lambda p, q: np.float64(mpmath.mpf(p) / q),
+    "number": lambda number: np.float64(float(number)),
     "Pi": lambda: np.float64(np.pi),
     "Exp1": lambda: np.float64(np.e),
     "Pow": np.power,
@@ -171,7 +170,7 @@ _DOUBLES: dict[str, Callable[..., Any]] = {
 _INTERVALS: dict[str, Callable[..., Any]] = {
     **_SHARED,
     **{name: _periodic(getattr(iv, name)) for name in ("sin", "cos", "tan", "cot")},
-    "fraction": lambda p, q: iv.mpf(p) / q,
+    "number": lambda x: iv.mpf(x.p) / x.q if x.is_Rational else iv.mpf(mpmath.mp.make_mpf(x._mpf_)),
     "Pi": lambda: +iv.pi,
     "Exp1": lambda: +iv.e,
     "Pow": lambda base, exponent: _exp(exponent * _log(base)),

@@ -15,6 +15,7 @@ from ipmbench.kernels.spec import KernelSpec
 # Not declared positive: SymPy would then look for the roots of polynomials, which can take minutes.
 T = sympy.Symbol("t")
 X = sympy.Symbol("x")  # the variable of every integral
+_NOT_REAL = (sympy.zoo, sympy.nan, sympy.oo, -sympy.oo, sympy.I)
 _DIGITS = 80
 _LARGEST_EXACT = 10_000
 
@@ -39,7 +40,9 @@ def derivative(spec: KernelSpec, n: int, order: int) -> sympy.Expr:
         previous = derivative(spec, n, order - 1)
         if size_exceeds(previous, limits.DERIVATIVE_NODES):
             raise InputError(f"the derivatives of {quote(spec.label)} pass the limit on a formula's size")
-        return previous.diff(T)
+        if (slope := previous.diff(T)).has(*_NOT_REAL):  # as for (−2)^t
+            raise InputError(f"the kernel {quote(spec.label)} has no real derivative")
+        return slope
     values = spec.values_at(n)
     names = {"t": T, "n": _tamed(sympy.Integer(n))}
     try:
@@ -83,7 +86,7 @@ def _convert(node: formula.Node, names: Mapping[str, sympy.Expr], values: Mappin
     if node.kind == "^" and args[1].is_Rational and max(abs(args[1].p), args[1].q) > 64:
         args[1] = sympy.Float(args[1], _DIGITS)
     result = _tamed(_BUILDERS[node.kind](*args))
-    if result.has(sympy.zoo, sympy.nan, sympy.oo, -sympy.oo, sympy.I):
+    if result.has(*_NOT_REAL):
         raise InputError(f"{quote(str(node))} has no real value")
     return result
 

@@ -48,6 +48,7 @@ def test_the_catalogue_states_what_the_check_finds(name):
         ("(t^2-1)/2 + 0.999999*(1/t-1)", "psi'(1) is 1e-06"),
         ("t^2 - 1 - 2*log(t) + 0.001*exp(-1e4*(t-3)^2)", "at t = 3"),
         ("(t^2-1)/2 - log(2*t-1)/2", "no real value"),
+        ("(t^2-1)/2 - log(t) + (0.5^1e30 - 1)*t", "psi(1) is -1"),
         ("1 - cos(t-1)", "psi'' > 0"),
     ],
 )

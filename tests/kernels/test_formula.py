@@ -40,6 +40,7 @@ def test_values(text, value):
         ("t" + "+t" * 500, "longer than"),
         ("abs(t-1)", "not smooth"),
         ("integral(x, x, 0, t)", "written integral"),
+        ("(-2)^t", "no real derivative"),
         ("t + y", "unknown name"),
         ("pwer(q=2)", "did you mean 'power'"),
         ("power(p=2)", "unknown parameter"),
