@@ -1,5 +1,7 @@
 """Which SDPLIB problems with n <= 300 are solved, and how well."""
 
+import re
+
 from measuring import run, show
 
 from ipmbench.problems.libraries import manifest
@@ -15,7 +17,7 @@ def main() -> None:
     )
     runs = runs.set_index(["problem", "method"])
     rows = []
-    for name, row in listed.items():
+    for name, row in sorted(listed.items(), key=lambda item: re.sub(r"\d+", lambda n: n[0].zfill(4), item[0])):
         ours = [runs.loc[f"sdplib/{name}", method] for method in METHODS]
         best = min(ours, key=lambda one: one.error if one.error >= 0 else 1).objective
         outcomes = [one.status + (f", {one.error:.0e}" if one.error >= 0 else "") for one in ours]
