@@ -63,8 +63,7 @@ def run(
 
 def load_results(folder: PathLike | None = None, *, all_runs: bool = False) -> "pandas.DataFrame":
     """A row for each run of a results folder's grid; with `all_runs`, of its earlier grids too."""
-    results = store.read_results(Path(folder) if folder else None)
-    return _frame(list(results.stored.values()) if all_runs else results.records)
+    return _frame(store.read_results(Path(folder) if folder else None).exported(all_runs))
 
 
 def _frame(records: Sequence[Record]) -> "pandas.DataFrame":

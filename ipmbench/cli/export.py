@@ -18,8 +18,7 @@ def command(folder: Path | None, file_format: str, all_runs: bool, output: Path 
     from ipmbench.experiments.records import COLUMNS
     from ipmbench.experiments.store import read_results
 
-    results = read_results(folder)
-    records = list(results.stored.values()) if all_runs else results.records
+    records = read_results(folder).exported(all_runs)
     if file_format == "json":
         options.emit("[\n" + ",\n".join(map(json.dumps, records)) + "\n]\n", output)
     else:

@@ -66,6 +66,14 @@ class Formulation:
         """Candidates for a primal and a dual certificate, if the point suggests any."""
         return None
 
+    def contradiction(self) -> tuple[Floats, Floats] | None:
+        """Likewise, if a step found rows that contradict each other. It is given out once."""
+        y, self.system.contradiction = self.system.contradiction, None
+        return None if y is None else self.recover_rays(0 * self.form.c, y * np.sign(self.form.b.dot(y)))
+
+    def recover_rays(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+        return self.form.recover(x, y, 0.0)
+
     def residuals(self, point: Point) -> tuple[Floats, Floats]:
         form, t = self.form, self.weight(point)
         r_d = plus(point.s, -t, form.c)
@@ -111,7 +119,10 @@ class Embedding(Formulation):
         return self.form.recover(point.x[1:], point.y, point.x[0])
 
     def rays(self, point: Point) -> tuple[Floats, Floats] | None:
-        return self.form.recover(point.x[1:], point.y, 0.0) if point.s[0] > point.x[0] else None
+        return self.recover_rays(point.x, point.y) if point.s[0] > point.x[0] else None
+
+    def recover_rays(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+        return self.form.recover(x[1:], y, 0.0)
 
     def linearise(self, point: Point) -> None:
         super().linearise(point)

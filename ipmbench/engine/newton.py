@@ -45,6 +45,7 @@ class NewtonSystem:
         self.factorisations = 0
         self.residual_size = 1.0  # of the first residuals, which the errors of later directions are set beside
         self.may_sharpen = True
+        self.contradiction: Floats | None = None  # a y with Aᵀy ≈ 0, if the rows seem to contradict each other
 
     def factor(self, scaling: Scaling) -> None:
         self.scaling = scaling
@@ -78,6 +79,7 @@ class NewtonSystem:
         if size > allowed_error:
             size = self._refine((dy, pushed, scaled_dx, dx), error, allowed_error)
         if size > _LOST * allowed_error:
+            self.contradiction = self.solver.solve(residual(self.matrix, dx, r_p))
             # Rounding has not set in at the first step: there, the rows contradict each other.
             self.may_sharpen &= self.factorisations > 1
             if self._sharpen():

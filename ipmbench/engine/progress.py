@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Callable
 
+from ipmbench.common.compiler import Floats
 from ipmbench.engine.check.base import Check, certified
 from ipmbench.engine.endings import EarlyEnd, IterationLimit, Stall, TimeLimit
 from ipmbench.engine.formulations import Embedding, Formulation, Point
@@ -28,6 +29,7 @@ class Progress:
         self.best_error = self.error_at_gain = self.mu_at_gain = math.inf
         self.outer_at_gain = self.lost_at_gain = self.steps_at_gain = self.steps_at_update = 0
         self.judged: Point | None = None
+        self.proof: tuple[Floats, Floats] | None = None  # of rows that contradict each other
 
     def begin(self, formulation: Formulation, point: Point, mu: float) -> None:
         self.formulation, self.point = formulation, point
@@ -48,6 +50,8 @@ class Progress:
     def allow_step(self) -> None:
         if self.answer.newton_steps >= (self.settings.max_iterations or math.inf):
             raise IterationLimit(f"stopped at the limit of {self.settings.max_iterations} steps")
+        if self.finds_contradiction():
+            raise Stall("the rows contradict each other")
         if self.formulation.system.lost and self.settings.stop == "accuracy":
             self.judge(self.mu_at_gain)
         near = self.best_error < _ROUGHLY_THERE
@@ -56,6 +60,12 @@ class Progress:
         if self.settings.stop == "accuracy":
             self.end_a_crawl()
         self.check_clock()
+
+    def finds_contradiction(self) -> bool:
+        rays = self.formulation.contradiction()
+        if rays and certified(self.check.dual_ray, rays[1], self.settings.tolerance) is not None:
+            self.proof = rays
+        return self.proof is not None
 
     def end_a_crawl(self) -> None:
         """In an outer iteration far longer than the others, stop if the answer will do or no longer improves."""
@@ -120,6 +130,8 @@ class Progress:
         self.judge(0.0)
         system = self.formulation.system
         self.answer.early_end = early_end
+        if self.finds_contradiction():
+            self.answer.rays, self.answer.early_end = self.proof, None
         self.answer.details |= {
             "pairs": self.formulation.cone.rank,
             "small_pivots": system.small_pivots,

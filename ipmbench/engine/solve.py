@@ -94,7 +94,9 @@ def _solve_and_judge(problem: Problem, method: Callable[[Problem], Answer], sett
     )
     # Under `stop: mu` a run that stalls has not done what its count is meant to measure.
     ended_normally = end is None or (isinstance(end, Stall) and settings.stop == "accuracy")
-    if ended_normally and worst > settings.tolerance and (proof := _certificate(problem, check, answer, settings)):
+    # A certificate is a proof, so it outranks a point that is merely within the tolerance.
+    in_doubt = worst > min(settings.epsilon, settings.tolerance)
+    if ended_normally and in_doubt and (proof := _certificate(problem, check, answer, settings)):
         status, error, x, y = proof
         result = counted(status, certificate_error=error, x=x, y=y)
         if status is Status.UNBOUNDED:

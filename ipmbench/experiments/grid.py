@@ -76,7 +76,9 @@ class Planner:
                     if subject.is_sdp and method in _LINEAR_ONLY:
                         skipped.setdefault(method, f"{method} solves only LPs, and {subject.name} is an SDP")
                         continue
-                    for settings in self.settings(method, axes, subject):
+                    # A peer runs once, whatever the kernels set, unless a kernel's entry is what asks for it.
+                    is_shared = method in PEERS and "method" not in kernel.axes
+                    for settings in self.settings(method, config.axes | problem.axes if is_shared else axes, subject):
                         run = Run(subject, None if method in PEERS else kernel.subject, settings)
                         runs.setdefault(run.key, run)
         for cause in skipped.values():

@@ -14,6 +14,7 @@ import psutil
 import ipmbench
 from ipmbench.engine.settings import PEERS
 
+_KERNEL_EVALUATION = ("kernel", "symbolic", "program", "interpreter", "integral_table")
 _PACKAGES = ("numpy", "scipy", "numba", "sympy", "pymetis", "suitesparse-amd", *PEERS.values())
 
 
@@ -21,7 +22,9 @@ _PACKAGES = ("numpy", "scipy", "numba", "sympy", "pymetis", "suitesparse-amd", *
 def engine_version() -> str:
     """The release and a hash of the engine's source, so that editing a step rule reruns the grid."""
     state = hashlib.sha256()
-    for path in sorted((Path(ipmbench.__file__).parent / "engine").rglob("*.py"), key=Path.as_posix):
+    package = Path(ipmbench.__file__).parent
+    evaluators = [package / "kernels" / f"{name}.py" for name in _KERNEL_EVALUATION]
+    for path in sorted([*(package / "engine").rglob("*.py"), *evaluators], key=Path.as_posix):
         state.update(path.read_bytes().replace(b"\r\n", b"\n"))
     return f"{ipmbench.__version__}+{state.hexdigest()[:8]}"
 

@@ -42,6 +42,12 @@ class Results:
     def pending(self) -> int:
         return sum(key not in self.stored for key in self.manifest["plan"])
 
+    def exported(self, all_runs: bool) -> list[Record]:
+        """With `all_runs`, those of earlier grids too."""
+        if self.pending:
+            warn(f"{self.pending:,} runs of the grid have not finished")
+        return list(self.stored.values()) if all_runs else self.records
+
 
 def default_folder(name: str) -> Path:
     return Path("results", re.sub(r"[^\w.+-]+", "-", name).strip(".-")[:100] or "unnamed")

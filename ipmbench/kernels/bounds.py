@@ -54,7 +54,7 @@ def bound(spec: KernelSpec, n: int, theta: float, tau: float, epsilon: float, pa
     kappas = (decreases / levels ** (1 - _GAMMAS[:, None])).min(axis=1)
     steps = psi0**_GAMMAS / (kappas * _GAMMAS)
     best = int(steps.argmin())
-    outer = max(math.ceil(math.log(n / epsilon) / theta), 0)
+    outer = max(math.ceil((math.log(n) - math.log(epsilon)) / theta), 0)
     return Bound(psi0, float(decreases[0]), float(kappas[best]), float(_GAMMAS[best]), math.ceil(steps[best]), outer)
 
 

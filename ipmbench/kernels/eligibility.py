@@ -9,6 +9,7 @@ import sympy
 from ipmbench.common.errors import InputError, quote
 from ipmbench.kernels import sampling
 from ipmbench.kernels.proofs import proves_positive
+from ipmbench.kernels.singularities import singular_point
 from ipmbench.kernels.spec import KernelSpec
 from ipmbench.kernels.symbolic import T, derivative, size_exceeds
 
@@ -83,11 +84,20 @@ def _broken(findings: dict[str, Finding]) -> str:
 def _definition(spec: KernelSpec, n: int, prove: bool) -> dict[str, Finding]:
     psi, d1, d2 = (derivative(spec, n, order) for order in range(3))
     convex = _positive("psi'' > 0", d2, prove)
-    if convex.holds:  # log(t - 1/2) has derivatives where it has no value
-        for t in (1 / sampling.SPAN, 0.01, 0.5, 2.0, 100.0, sampling.SPAN):
-            if _number(psi, t) == "undefined":
-                convex = Finding(convex.statement, False, True, t, f"psi has no real value at t = {t:g}")
+    if convex.holds and (flaw := _flaw(psi, d2)):
+        convex = Finding(convex.statement, False, True, flaw[0], f"{flaw[1]} at t = {flaw[0]:g}")
     return dict(zip(_DEFINITION, (_vanishes("psi(1)", psi), _vanishes("psi'(1)", d1), convex), strict=True))
+
+
+def _flaw(psi: sympy.Expr, d2: sympy.Expr) -> tuple[float, str] | None:
+    """What the samples of ψ″ cannot show. For one, log(t − 1/2) has derivatives where it has no value."""
+    for t in (0.5, 2.0, 0.01, 100.0, 1 / sampling.SPAN, sampling.SPAN):
+        if _number(psi, t) == "undefined":
+            return t, "psi has no real value"
+    if pole := singular_point(psi):
+        return pole, "the formula has a pole or a kink"
+    beyond = (t for t in (1e12, 1e-12, _FAR, 1 / _FAR) if sampling.is_positive(d2, t) is False)
+    return next(((t, f"it is {_number(d2, t)}") for t in beyond), None)
 
 
 def _vanishes(name: str, expression: sympy.Expr) -> Finding:

@@ -1,16 +1,17 @@
 """Records as a grid, with a column for each kernel or method. Every table, statistic and figure starts here."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from ipmbench.common.errors import InputError, unknown
 from ipmbench.engine.endings import SOLVED
-from ipmbench.engine.settings import SETTINGS, Value
+from ipmbench.engine.settings import METHODS, SETTINGS, Value
 from ipmbench.experiments.records import Record, kernel_of
 from ipmbench.kernels.spec import KernelSpec
 
 _SETTINGS = [key for key in SETTINGS if key != "method"]
+_ANY = "any"  # the value of a setting that a method ignores; None may mean "no limit"
 
 
 class Measure(NamedTuple):
@@ -73,6 +74,11 @@ class Comparison:
         raise unknown("column", label, labels)
 
     @property
+    def repeats_runs(self) -> bool:
+        runs = [id(record) for row in self.rows for record in row.records if record]
+        return len(set(runs)) < len(runs)
+
+    @property
     def has_several_methods(self) -> bool:
         return len({column.method for column in self.columns if column.kernel}) > 1
 
@@ -99,28 +105,31 @@ def compare(records: Sequence[Record]) -> Comparison:
         fixed = {key: group[0][key] for key in _SETTINGS if key not in row_settings and values[key] != {None}}
         columns.append(Column(label, method, kernel_of(group[0]), fixed))
     machines, engines = (sorted({str(record[key]) for record in records}) for key in ("machine", "engine"))
-    return Comparison(columns, row_settings, _rows(records, list(groups.values()), row_settings), machines, engines)
+    return Comparison(columns, row_settings, _rows(records, list(groups), row_settings), machines, engines)
 
 
-def _rows(records: Sequence[Record], groups: list[list[Record]], keys: list[str]) -> list[Row]:
+def _rows(records: Sequence[Record], columns: list[tuple[str, str | None]], keys: list[str]) -> list[Row]:
     """A run whose method ignores a setting stands in the rows of all its values."""
-    cells = [{(r["problem"], *(r[key] for key in keys)): r for r in group} for group in groups]
-    heeded = [[any(r[key] is not None for r in group) for key in keys] for group in groups]
+    ignored = {method: [key not in heeded for key in keys] for method, heeded in METHODS.items()}
+
+    def masked(method: str, values: Iterable[Value]) -> tuple[Value, ...]:
+        return tuple(_ANY if skip else value for value, skip in zip(values, ignored[method], strict=True))
+
+    cells: dict[tuple[object, ...], Record] = {}
     by_problem: dict[str, dict[tuple[Value, ...], None]] = {}
     for record in records:
-        by_problem.setdefault(record["problem"], {})[tuple(record[key] for key in keys)] = None
+        values = masked(record["method"], [record[key] for key in keys])
+        cells[record["method"], record["kernel"], record["problem"], values] = record
+        by_problem.setdefault(record["problem"], {})[values] = None
 
     rows = []
     for problem, combinations in by_problem.items():
         for values in combinations:
-            if None in values and any(other != values and _covers(other, values) for other in combinations):
-                continue
-            masked = (
-                (problem, *(v if used else None for v, used in zip(values, uses, strict=True))) for uses in heeded
-            )
-            rows.append(Row(problem, values, [cell.get(key) for cell, key in zip(cells, masked, strict=True)]))
+            if _ANY not in values or not any(other != values and _covers(other, values) for other in combinations):
+                runs = [cells.get((method, kernel, problem, masked(method, values))) for method, kernel in columns]
+                rows.append(Row(problem, tuple(None if value == _ANY else value for value in values), runs))
     return rows
 
 
 def _covers(full: tuple[Value, ...], partial: tuple[Value, ...]) -> bool:
-    return all(value is None or value == other for value, other in zip(partial, full, strict=True))
+    return all(value in (_ANY, other) for value, other in zip(partial, full, strict=True))

@@ -1,13 +1,17 @@
 """The statistics as tables."""
 
-from ipmbench.reports import statistics
+from collections.abc import Sequence
+
+from ipmbench.reports import statistics, wording
 from ipmbench.reports.comparison import Comparison, Measure
 from ipmbench.reports.table import DASH, Table, simple_table
 
 
-def complete_rows(comparison: Comparison, measure: Measure) -> tuple[list[str], statistics.Grid]:
-    """The problem and the values of each row in which every column has a run."""
-    rows = [row for row in comparison.rows if None not in row.records]
+def complete_rows(
+    comparison: Comparison, measure: Measure, columns: Sequence[int] = ()
+) -> tuple[list[str], statistics.Grid]:
+    """The problem and the values of each row in which these columns, or else all, have a run."""
+    rows = [row for row in comparison.rows if all([row.records[j] for j in columns] or row.records)]
     return [row.problem for row in rows], [[measure.of(record) for record in row.records] for row in rows]
 
 
@@ -25,6 +29,7 @@ def summary_table(comparison: Comparison, measure: Measure) -> Table:
         ]
         for column, s in zip(comparison.columns, summaries, strict=True)
     ]
+    incomplete = len(comparison.rows) - len(grid)
     unsolved = sum(statistics.best(row) is None for row in grid)
     return simple_table(
         f"Summary of {measure.title} over {len(grid)} rows.",
@@ -34,14 +39,16 @@ def summary_table(comparison: Comparison, measure: Measure) -> Table:
             f"The mean is the shifted geometric mean, with a shift of {measure.shift:g}.",
             f"A failed or inaccurate run counts as {statistics.PENALTY} times the worst solved value of its row. "
             f"Rows that no column solves ({unsolved}) are left out of the mean.",
+            *([f"Rows in which a column has no run ({incomplete}) are left out."] if incomplete else []),
+            *([wording.REPEATED] if comparison.repeats_runs else []),
         ],
     )
 
 
 def paired_table(comparison: Comparison, measure: Measure, pairs: list[tuple[int, int]]) -> Table:
-    problems, grid = complete_rows(comparison, measure)
     rows = []
     for first, second in pairs:
+        problems, grid = complete_rows(comparison, measure, (first, second))
         a, b = comparison.columns[first].label, comparison.columns[second].label
         pairing = statistics.pair(grid, problems, first, second, statistics.resolution(measure.shift))
         low, high = pairing.interval or (0.0, 0.0)

@@ -50,7 +50,10 @@ def side_by_side(parts: Sequence[Sequence[Cell]]) -> list[Cell]:
 
 
 def _cells(comparison: Comparison, measure: Measure, grid: statistics.Grid) -> list[list[Cell]]:
-    bests = map(statistics.best, grid)
+    # A run whose rivals are all missing is not the best of anything.
+    rivals = min(2, len(comparison.columns))
+    contested = (len(row.records) - row.records.count(None) >= rivals for row in comparison.rows)
+    bests = [statistics.best(values) if has_rival else None for values, has_rival in zip(grid, contested, strict=True)]
     return [
         [wording.run_cell(r, measure, best) for r in row.records]
         for row, best in zip(comparison.rows, bests, strict=True)
@@ -58,12 +61,13 @@ def _cells(comparison: Comparison, measure: Measure, grid: statistics.Grid) -> l
 
 
 def _footer(comparison: Comparison, measure: Measure, grid: statistics.Grid) -> dict[str, list[Cell]]:
+    solved = [sum(value is not None for value in column) for column in zip(*grid, strict=True)]
     grid = [values for row, values in zip(comparison.rows, grid, strict=True) if None not in row.records]
     summaries = statistics.summarise(grid, len(comparison.columns), measure.shift)
     lowest, most = statistics.best([s.total for s in summaries]), max(s.wins for s in summaries)
     return {
         "total": [FAILED if s.total is None else Cell(measure.text(s.total), s.total == lowest) for s in summaries],
-        "solved": [Cell(str(s.solved)) for s in summaries],
+        "solved": [Cell(str(count)) for count in solved],
         "wins (%)": [
             Cell(f"{100 * s.wins / len(grid):.0f}", s.wins == most > 0) if grid else FAILED for s in summaries
         ],
@@ -78,7 +82,9 @@ def _legend(comparison: Comparison, measures: list[Measure], grid: statistics.Gr
     )
     yield from wording.status_legend([record for row in comparison.rows for record in row.records])
     if full < len(grid):
-        yield words(f"A blank cell has no run; the footer counts only the {full} rows without one.")
+        yield words(f"A blank cell has no run; wins are counted over the {full} rows without one.")
+    if comparison.repeats_runs:
+        yield words(wording.REPEATED)
     for caution in cautions(comparison, measures, pending):
         yield words(f"Caution: {caution}.")
     yield from wording.definitions(comparison.columns)

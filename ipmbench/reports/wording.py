@@ -10,6 +10,7 @@ from ipmbench.kernels.spec import KernelSpec
 from ipmbench.reports.comparison import Column, Comparison, Measure
 from ipmbench.reports.table import EMPTY, FAILED, Cell, Header, Phrase, Sentence, words
 
+REPEATED = "A run whose method ignores a row's setting stands, and counts, in the row of each of its values."
 _SYMBOLS = {
     "theta": ("θ", r"\theta"),
     "tau": ("τ", r"\tau"),

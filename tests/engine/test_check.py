@@ -2,6 +2,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from support import write
 
 from ipmbench import linear_program, solve
 from ipmbench.engine.methods import highs
@@ -50,6 +51,38 @@ def test_a_badly_scaled_feasible_problem_gets_no_certificate(scale, method):
         result = solve(problem, method=method)
         assert result.status not in ("infeasible", "unbounded")
         assert result.status != "optimal" or result.objective == pytest.approx(optimum, rel=1e-5)
+
+
+@pytest.mark.parametrize("method", ["generic", "predictor-corrector"])
+@pytest.mark.parametrize(
+    ("c", "constraints", "status"),
+    [
+        ([0, -1], {"A_ub": [[1, 0], [-1, 0]], "b_ub": [1, -2], "bounds": (0, 1e9)}, "infeasible"),
+        ([0, 0], {"A_ub": [[1, 0], [-1, 0], [0, 1]], "b_ub": [1, -2, 1e9]}, "infeasible"),
+        ([0, -1], {"A_ub": [[1, 0], [-1, 0]], "b_ub": [1, -2], "bounds": [(0, 1e9), (0, None)]}, "infeasible"),
+        ([-1, 1e9], {"A_ub": [[0, -1]], "b_ub": [-1]}, "unbounded"),
+        ([1], {"A_eq": [[1], [1]], "b_eq": [1, 2], "bounds": (None, None)}, "infeasible"),
+        (
+            [1, 0],
+            {"A_eq": [[2, 0], [2, 0]], "b_eq": [1, -1], "A_ub": [[-1, 2]], "b_ub": [3], "bounds": (None, None)},
+            "infeasible",
+        ),
+    ],
+)
+def test_one_huge_number_or_a_free_variable_hides_nothing(c, constraints, status, method):
+    assert solve(linear_program(c, **constraints), method=method).status == status
+
+
+def test_each_row_is_measured_on_its_own_scale():
+    assert solve(linear_program([0, 0], A_eq=[[1, 1]], b_eq=[5], bounds=(0, 1e10))).x.sum() == pytest.approx(5)
+    assert solve(linear_program([1], A_ub=[[-1e-8]], b_ub=[-1e-8])).objective == pytest.approx(1, rel=1e-5)
+
+
+@pytest.mark.parametrize("method", ["generic", "predictor-corrector"])
+def test_a_huge_entry_in_another_block_hides_nothing(method):
+    """x₁ ≥ 2 and x₁ ≤ 1, beside x₂ ≤ 1e9."""
+    entries = "0 1 1 1 2\n1 1 1 1 1\n0 1 2 2 -1\n1 1 2 2 -1\n0 2 1 1 -1e9\n2 2 1 1 -1\n2 2 2 2 1\n"
+    assert solve(write("p.dat-s", f"2\n2\n2 -2\n0 -1\n{entries}"), method=method).status == "infeasible"
 
 
 def test_a_ray_without_a_feasible_point_is_infeasible():

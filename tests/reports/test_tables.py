@@ -1,4 +1,5 @@
 import csv
+import random
 import shutil
 import subprocess
 from html.parser import HTMLParser
@@ -8,9 +9,11 @@ import pytest
 from support import record, write
 
 from ipmbench import InputWarning
+from ipmbench.engine.settings import METHODS, PEERS, complete
 from ipmbench.kernels.catalogue import CATALOGUE
 from ipmbench.reports import formats
-from ipmbench.reports.comparison import compare
+from ipmbench.reports.comparison import MEASURES, compare
+from ipmbench.reports.summaries import paired_table
 from ipmbench.reports.thesis import thesis_table
 
 RECORDS = [
@@ -60,6 +63,30 @@ def test_no_run_is_hidden_when_another_setting_varies():
         "p,0.9,1,9",
         "p,0.9,n,5",
     ]
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_every_run_of_a_ragged_grid_is_in_a_cell(seed):
+    rng, runs = random.Random(seed), {}
+    for _ in range(12):
+        given = {
+            "theta": [0.5, 0.9],
+            "tau": [1, "n"],
+            "time_limit": [None, 5],
+            "xi": ["auto", 9],
+            "method": list(METHODS),
+        }
+        settings = complete({key: rng.choice(values) for key, values in given.items()})
+        kernel = None if settings["method"] in PEERS else rng.choice("ab")
+        run = record(rng.choice("pq"), kernel, 1, **({"theta": None, "tau": None} | settings))
+        runs[str(run)] = run
+    assert {str(run) for row in compare(list(runs.values())).rows for run in row.records if run} == set(runs)
+
+
+def test_a_pair_keeps_the_rows_that_a_third_column_lacks():
+    comparison = compare([*RECORDS, record("p", None, 4, method="highs", theta=None, tau=None)])
+    line = paired_table(comparison, MEASURES["iterations"], [(0, 1)]).lines[0]
+    assert [cell.text for cell in line.cells[:4]] == ["2", "1", "1", "2"]
 
 
 def test_a_setting_of_one_kernel_is_in_the_caption():

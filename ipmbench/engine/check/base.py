@@ -12,6 +12,9 @@ from ipmbench.common.compiler import Floats
 CANCELLATION = 1e-9
 # The ray's gain must stand this far clear of the rounding in its own terms.
 SIGNIFICANCE = 1e-12
+# One huge bound or cost must not excuse every violation, so each is also measured on its own scale: this
+# many times its own data, plus the terms that sum to it over the same factor.
+LOCAL_ROOM = 100.0
 _CUTS = (0.0, *(10.0**power for power in (-20, -17, *range(-15, -5))))
 
 

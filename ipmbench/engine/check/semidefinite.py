@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ipmbench.common.compiler import Floats
-from ipmbench.engine.check.base import NO_RAY, SIGNIFICANCE, Check, Errors, RayErrors
+from ipmbench.engine.check.base import LOCAL_ROOM, NO_RAY, SIGNIFICANCE, Check, Errors, RayErrors
 from ipmbench.engine.forms.blocks import Layout
 from ipmbench.problems.model import SemidefiniteProblem
 
@@ -15,32 +15,42 @@ class SemidefiniteCheck(Check):
         self.problem, self.layout = problem, Layout(problem)
         self.matrix, self.transposed = self.layout.matrix, self.layout.matrix.T
         self.b, self.c = problem.b, self.layout.c
+        self.b_size, self.c_size = 1 + abs(self.b).max(), 1 + abs(self.c).max()
+        self.magnitudes = abs(self.matrix)
+        largest = self.magnitudes.max(axis=1).toarray().ravel()
+        self.row_room = LOCAL_ROOM * (np.where((largest > 0) & (largest < 1), largest, 1.0) + abs(self.b))
 
     def errors(self, x: Floats, y: Floats) -> Errors:
         if not math.isfinite(x.sum() + y.sum()):
             return Errors(math.nan, math.nan, math.nan, math.nan)
         residual, s = self.matrix @ x - self.b, self.c - self.transposed @ y
-        x_depth, x_doubt = self._outside(x, s)
-        s_depth, s_doubt = self._outside(s, x)
+        x_depth, x_doubt = self._outside(x, s, x, self.b_size)
+        s_depth, s_doubt = self._outside(s, x, self.c, self.c_size)
+        row_scales = np.minimum(self.b_size, self.row_room + self.magnitudes @ abs(x) / LOCAL_ROOM)
         cost, dual_objective = float(self.c @ x), float(self.b @ y)
         objective = -dual_objective if self.problem.posed_as_dual else cost
         doubt = abs(float(residual @ y)) + x_doubt + s_doubt
         return Errors(
             objective,
-            float(max(abs(residual).max(), x_depth) / (1 + abs(self.b).max())),
-            float(s_depth / (1 + abs(self.c).max())),
+            float(max((abs(residual) / row_scales).max(), x_depth)),
+            s_depth,
             max(abs(cost - dual_objective), doubt) / (1 + abs(objective)),
         )
 
-    def _outside(self, point: Floats, partner: Floats) -> tuple[float, float]:
-        """The size of the most negative eigenvalue, and of the negative part's product with `partner`."""
+    def _outside(
+        self, point: Floats, partner: Floats, data: Floats | None = None, size: float = 1.0
+    ) -> tuple[float, float]:
+        """The most negative eigenvalue over `size`, or over its block's own scale in `data` if that is less;
+        and the size of the negative part's product with `partner`."""
         depth = doubt = 0.0
-        for stack, other in zip(self.layout.stacks(point), self.layout.stacks(partner), strict=True):
+        stacks = map(self.layout.stacks, (point, partner, point if data is None else data))
+        for stack, other, given in zip(*stacks, strict=True):
             try:
                 np.linalg.cholesky(stack)
             except np.linalg.LinAlgError:
                 values, vectors = np.linalg.eigh(stack)
-                depth = max(depth, -float(values.min()))
+                own_scales = LOCAL_ROOM * (1 + abs(given).max(axis=(1, 2))) + values[:, -1].clip(0) / LOCAL_ROOM
+                depth = max(depth, -float((values[:, 0] / np.minimum(size, own_scales)).min()))
                 doubt += float(abs(np.minimum(values, 0) * (vectors * (other @ vectors)).sum(axis=1)).sum())
         return depth, doubt
 
@@ -62,7 +72,7 @@ class SemidefiniteCheck(Check):
         if not gain > SIGNIFICANCE * (abs(self.c) @ abs(x)):
             return NO_RAY
         change, envelope = abs(self.matrix @ x), np.maximum(self._envelope(x), 1e-150)
-        cancellation = (change / np.maximum(abs(self.matrix) @ envelope, 1e-300)).max()
+        cancellation = (change / np.maximum(self.magnitudes @ envelope, 1e-300)).max()
         violation = max(change.max(), self._outside(x, x)[0]) / gain
         return RayErrors(float(violation), float(max(cancellation, self._outside(x / envelope, x)[0])))
 

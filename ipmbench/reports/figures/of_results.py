@@ -3,6 +3,7 @@
 import bisect
 import math
 from collections.abc import Callable
+from dataclasses import replace
 
 from ipmbench.common.errors import InputError
 from ipmbench.reports import statistics
@@ -50,13 +51,15 @@ def wins(comparison: Comparison, measure: Measure) -> Chart:
 
 def against_theta(comparison: Comparison, measure: Measure) -> Chart:
     def theta(row: Row) -> float | None:
-        return (
-            next((r["theta_value"] for r in row.records if r and r["theta_value"]), None)
-            if "theta" in comparison.row_settings
-            else None
-        )
+        return next((r["theta_value"] for r in row.records if r and r["theta_value"]), None)
 
-    return _against(comparison, measure, theta, "theta", "θ", log_x=False)
+    # Every point must be a mean over the same problems, or the curve would show their differences too.
+    rows = [row for row in comparison.rows if theta(row)] if "theta" in comparison.row_settings else []
+    if len({theta(row) for row in rows}) * len({row.problem for row in rows}) > len(
+        {(r.problem, theta(r)) for r in rows}
+    ):
+        raise InputError("this figure needs every problem at the same values of theta; choose some with --problem")
+    return _against(replace(comparison, rows=rows), measure, theta, "theta", "θ", log_x=False)
 
 
 def against_n(comparison: Comparison, measure: Measure) -> Chart:
