@@ -16,7 +16,7 @@ _DERIVATIVES = ("psi", "psi'", "psi''", "psi'''")
 @click.argument("kernel")
 @options.parameters
 @options.size
-@click.option("--latex", is_flag=True, help="Print the derivatives as LaTeX.")
+@click.option("--latex", is_flag=True, help="Print the derivatives as LaTeX, in terms of the parameters.")
 @options.as_json
 def command(kernel: str, assignments: Sequence[str], n: int, latex: bool, as_json: bool) -> None:
     """Is KERNEL a kernel, and is it eligible?
@@ -33,7 +33,11 @@ def command(kernel: str, assignments: Sequence[str], n: int, latex: bool, as_jso
     spec = options.kernel_from(kernel, assignments)
     spec.warn_outside_range(n)
     found = examine(spec, n)
-    derivatives = [(symbolic.latex if latex else symbolic.text)(symbolic.derivative(spec, n, k)) for k in range(4)]
+    in_general = (latex and spec.parameters) or spec.depends_on_n
+    expressions = (
+        symbolic.general_derivatives(spec) if in_general else [symbolic.derivative(spec, n, k) for k in range(4)]
+    )
+    derivatives = list(map(symbolic.latex if latex else symbolic.text, expressions))
     equals = lookalikes(spec, n) if found.is_kernel else []
     if as_json:
         findings = {

@@ -7,7 +7,13 @@ from ipmbench.cli import options
 
 @click.command("export")
 @options.results
-@click.option("--format", "file_format", type=click.Choice(["csv", "json"], False), default="csv", show_default=True)
+@click.option(
+    "--format",
+    "file_format",
+    type=click.Choice(["csv", "json"], False),
+    callback=lambda context, _, name: name or ("json" if options.output_suffix(context) == ".json" else "csv"),
+    help="[default: by the suffix of --output, or csv]",
+)
 @click.option("--all", "all_runs", is_flag=True, help="Include the runs of the folder's earlier grids.")
 @options.output
 def command(folder: Path | None, file_format: str, all_runs: bool, output: Path | None) -> None:

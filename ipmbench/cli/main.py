@@ -43,7 +43,7 @@ class _Commands(click.Group):
                 _fail("error: this needs more memory than the machine has", 2)
             except KeyboardInterrupt:
                 _fail(
-                    "interrupted" + "; the same command goes on from here" * (ctx.invoked_subcommand in _RESUMABLE),
+                    "interrupted" + "; what was finished is kept" * (ctx.invoked_subcommand in _RESUMABLE),
                     130,
                 )
             except BrokenPipeError:

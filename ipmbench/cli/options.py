@@ -21,11 +21,15 @@ TAKES_FORMULA = {"ignore_unknown_options": True, "help_option_names": ["--help"]
 
 results = click.argument("folder", metavar="[RESULTS]", required=False, type=PATH)
 config = click.argument("path", metavar="CONFIG", type=PATH)
+_FORMAT_OF_SUFFIX = {".tex": "latex", ".md": "markdown", ".csv": "csv", ".html": "html"}
 table_format = click.option(
-    "--format", "file_format", type=click.Choice(formats.names(), False), default="text", show_default=True
+    *("--format", "file_format"),
+    type=click.Choice(formats.names(), False),
+    callback=lambda context, _, name: name or _FORMAT_OF_SUFFIX.get(output_suffix(context), "text"),
+    help="[default: by the suffix of --output, or text]",
 )
 standalone = click.option("--standalone", is_flag=True, help="Print a whole LaTeX or HTML document.")
-output = click.option("-o", "--output", type=PATH, help="Write to this file, not to standard output.")
+output = click.option("-o", "--output", type=PATH, is_eager=True, help="Write to this file, not to standard output.")
 measure = click.option("--value", type=click.Choice(MEASURES, False), default="iterations", show_default=True)
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 jobs = click.option(
@@ -47,6 +51,11 @@ parameters = click.option(
 )
 
 
+def output_suffix(context: click.Context) -> str:
+    path = context.params.get("output")
+    return path.suffix.lower() if isinstance(path, Path) else ""
+
+
 def one_run(command: Callable[..., None]) -> Callable[..., None]:
     """PROBLEM, --kernel and a flag for every setting."""
     for key, setting in reversed(SETTINGS.items()):
@@ -55,19 +64,23 @@ def one_run(command: Callable[..., None]) -> Callable[..., None]:
     command = click.option("--kernel", default="log", show_default=True, help="A built-in kernel or a formula in t.")(
         command
     )
-    return click.argument("problem")(command)
+    return click.argument("problem")(parameters(command))
 
 
 def _flag(key: str) -> str:
     return "--" + key.replace("_", "-")
 
 
-def run_from(problem: str, kernel: str, settings: dict[str, str | None]) -> "Run":
+def run_from(problem: str, kernel: str, assignments: Sequence[str], settings: dict[str, str | None]) -> "Run":
     from ipmbench.experiments.grid import single_run
     from ipmbench.experiments.tree import Text
 
     given = {key: Text(text, Place(_flag(key))) for key, text in settings.items() if text is not None}
-    return single_run(problem, Text(kernel, Place("--kernel")), given)
+    entry: object = Text(kernel, Place("--kernel"))
+    if assignments:
+        spec = kernel_from(kernel, assignments)
+        entry = spec.label if spec.built_in else {"psi": spec.psi, **dict(spec.parameters)}
+    return single_run(problem, entry, given)
 
 
 def kernel_from(text: str, assignments: Sequence[str] = ()) -> "KernelSpec":

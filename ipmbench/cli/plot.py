@@ -84,13 +84,15 @@ def _add_kind_of_run(kind: str, about: str) -> None:
     @command.command(kind, help=about)
     @options.one_run
     @_outputs
-    def plot(problem: str, kernel: str, outputs: Sequence[Path], **settings: str | None) -> None:
+    def plot(
+        problem: str, kernel: str, assignments: Sequence[str], outputs: Sequence[Path], **settings: str | None
+    ) -> None:
         from ipmbench.experiments.runners.local import run_one
         from ipmbench.reports import wording
         from ipmbench.reports.figures import of_a_run
         from ipmbench.reports.table import plain
 
-        run, steps = options.run_from(problem, kernel, settings), list["Step"]()
+        run, steps = options.run_from(problem, kernel, assignments, settings), list["Step"]()
         record = run_one(run, steps.append).record
         shown = plain(wording.stated({key: record[key] for key in ("method", "theta", "tau", "step")}))
         _save(

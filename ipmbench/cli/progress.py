@@ -8,6 +8,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from ipmbench.common.errors import counted
+
 _LOG_SECONDS = 30
 
 
@@ -44,7 +46,7 @@ def bar(what: str, total: int, done: int = 0) -> Iterator[Callable[[], None]]:
 
 @contextmanager
 def watch_sweep(total: int, left: int) -> Iterator[Callable[[dict[str, Any]], None]]:
-    print(f"{total:,} runs" + f", of which {total - left:,} are stored" * (left < total), file=sys.stderr)
+    print(counted(total, "run") + f", {total - left:,} already stored" * (left < total), file=sys.stderr)
     if left:
         announce_compilation()
     with bar("runs", total, total - left) as advance:

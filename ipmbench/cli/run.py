@@ -3,6 +3,7 @@ from pathlib import Path
 import click
 
 from ipmbench.cli import options
+from ipmbench.common.errors import counted
 
 
 @click.command("run")
@@ -38,7 +39,7 @@ def command(path: Path, out: Path | None, jobs: int | None, dry_run: bool, force
             click.echo(
                 f"{run.problem.name}  {run.kernel.label if run.kernel else '-'}  {plain(wording.stated(run.settings))}"
             )
-        click.echo(f"{len(runs):,} runs, of which {len(left):,} are left to do in {folder}")
+        click.echo(f"{counted(len(runs), 'run')}, with {len(left):,} left to do in {folder}")
         return
     results = Sweep(folder, jobs, scheduler, force, watch_sweep).run(config.name, config.resolved(), runs)
     click.echo(f"results are in {folder}", err=True)

@@ -1,4 +1,5 @@
 import math
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import click
@@ -35,7 +36,7 @@ _SUMMARY = (
 @click.command("solve")
 @options.one_run
 @options.as_json
-def command(problem: str, kernel: str, as_json: bool, **settings: str | None) -> None:
+def command(problem: str, kernel: str, assignments: Sequence[str], as_json: bool, **settings: str | None) -> None:
     """Solve one problem, with an iteration log.
 
     PROBLEM is a built-in name, a library entry such as netlib/afiro, or a file.
@@ -45,7 +46,7 @@ def command(problem: str, kernel: str, as_json: bool, **settings: str | None) ->
     from ipmbench.reports import wording
     from ipmbench.reports.table import plain
 
-    run = options.run_from(problem, kernel, settings)
+    run = options.run_from(problem, kernel, assignments, settings)
     announce_compilation()
     if as_json:
         options.emit_json(run_one(run).record)

@@ -52,10 +52,15 @@ def quote(text: str) -> str:
     return repr(text if len(text) <= 120 else text[:117] + "...")
 
 
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
 def unknown(what: str, name: str, known: Iterable[str], otherwise: str = "") -> InputError:
     """The refusal of a name, with the nearest known one if any is near."""
     choices = {choice.lower(): choice for choice in known}
-    near = difflib.get_close_matches(name[:120].lower(), choices, n=1)
+    near = [choice for choice in choices if len(name) > 2 and choice.startswith(name.lower())]
+    near = difflib.get_close_matches(name[:120].lower(), near or choices, n=1, cutoff=0 if near else 0.6)
     if near:
         return InputError(f"unknown {what} {quote(name)}; did you mean '{choices[near[0]]}'?")
     cure = otherwise or (f"choose from {', '.join(choices.values())}" if choices else "there are none")
@@ -63,4 +68,4 @@ def unknown(what: str, name: str, known: Iterable[str], otherwise: str = "") -> 
 
 
 def missing_extra(feature: str, extra: str) -> InputError:
-    return InputError(f"{feature} needs the '{extra}' extra; in the source folder, run: pip install '.[{extra}]'")
+    return InputError(f"{feature} needs the '{extra}' extra; in a clone, run: pip install '.[{extra}]'")

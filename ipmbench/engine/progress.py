@@ -49,7 +49,7 @@ class Progress:
 
     def allow_step(self) -> None:
         if self.answer.newton_steps >= (self.settings.max_iterations or math.inf):
-            raise IterationLimit(f"stopped at the limit of {self.settings.max_iterations} steps")
+            raise IterationLimit(f"stopped at the limit of {self.settings.max_iterations} steps; raise max_iterations")
         if self.finds_contradiction():
             raise Stall("the rows contradict each other")
         if self.formulation.system.lost and self.settings.stop == "accuracy":

@@ -13,6 +13,7 @@ from ipmbench.common.files import read_text
 from ipmbench.engine.settings import SETTINGS, Value, plain_key, read_setting
 from ipmbench.experiments.tree import Items, Node, Pairs, Text, from_yaml
 from ipmbench.kernels import calls, formula
+from ipmbench.kernels.catalogue import CATALOGUE
 from ipmbench.kernels.spec import KernelSpec, own_kernel, parse_kernel
 from ipmbench.problems.generators import Recipe
 from ipmbench.problems.lookup import ProblemFile, find_problems
@@ -198,6 +199,10 @@ def _kernels(node: Node) -> Iterator[Entry[KernelSpec]]:
         axes = _split_off_settings(options, used)
         yield from (Entry(own_kernel(psi.text, name, choice), axes, node.place) for choice in _choices(options))
         return
+    if (special and _text(special["name"], "name").text.lower() not in CATALOGUE) or (
+        not special and len(options) == 1 and isinstance(next(iter(options.values())), Text)
+    ):
+        raise InputError("your own kernel is written {name: NAME, psi: FORMULA}, and a built-in one `power: {q: 2}`")
     name, options = (_text(special["name"], "name").text, options) if special else _named(node, "kernels")
     axes = _split_off_settings(options)
     yield from (Entry(parse_kernel(_with_arguments(name, choice)), axes, node.place) for choice in _choices(options))

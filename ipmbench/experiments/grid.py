@@ -3,7 +3,7 @@
 import hashlib
 import itertools
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cache, cached_property
 from importlib.util import find_spec
@@ -56,8 +56,8 @@ class Run:
 class Planner:
     """Reads each problem once, however many configs name it."""
 
-    def __init__(self, on_this_machine: bool = True) -> None:
-        self.on_this_machine = on_this_machine
+    def __init__(self, on_this_machine: bool = True, needs_peers: bool = True) -> None:
+        self.on_this_machine, self.needs_peers = on_this_machine, needs_peers
         self.subjects: dict[Source, Subject] = {}
 
     def runs(self, config: Config) -> list[Run]:
@@ -86,6 +86,7 @@ class Planner:
             if not runs:
                 raise InputError(cause, place)
             warn(f"{cause}; such runs are left out", place)
+        _warn_of_loose_epsilon(config, runs.values())
         _require_kernels(config, list(runs.values()))
         return list(runs.values())
 
@@ -103,6 +104,8 @@ class Planner:
 
     def settings(self, method: str, axes: Axes, subject: Subject) -> list[dict[str, Value]]:
         if method in PEERS and self.on_this_machine and not _is_installed(PEERS[method]):
+            if not self.needs_peers:
+                return []
             with located(axes["method"].place):
                 raise missing_extra(f"the method {method}", "peers")
         heeded = {key: axis for key, axis in axes.items() if key in METHODS[method]}
@@ -140,6 +143,15 @@ def _all_values(config: Config, key: str) -> set[Value]:
         *(entry.axes for entry in config.kernels),
     ]
     return {value for axes in everywhere if key in axes for value in axes[key].values}
+
+
+def _warn_of_loose_epsilon(config: Config, runs: Iterable[Run]) -> None:
+    relative = (run.settings for run in runs if run.settings["method"] != "full-newton")  # whose ε is absolute
+    for epsilon, tolerance in {(settings["epsilon"], settings["tolerance"]) for settings in relative}:
+        if isinstance(epsilon, int | float) and isinstance(tolerance, float) and epsilon > tolerance:
+            cause = f"epsilon = {epsilon:g} is above tolerance = {tolerance:g}, so runs may end inaccurate"
+            warn(f"{cause}; raise tolerance to accept them", config.axes.get("epsilon", _GENERIC).place)
+            return
 
 
 def _require_size(config: Config) -> None:

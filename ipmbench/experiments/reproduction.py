@@ -34,7 +34,7 @@ class Rerun:
 
 def reproduce(experiments: Sequence[Experiment], sweep: Sweep) -> list[Rerun]:
     """Tables whose library is absent are skipped, with one warning for each library."""
-    planner, plans, configs = Planner(on_this_machine=not sweep.scheduler), {}, {}
+    planner, plans, configs = Planner(on_this_machine=not sweep.scheduler, needs_peers=False), {}, {}
     skipped: dict[str, list[str]] = {}
     for experiment in experiments:
         try:
@@ -46,7 +46,7 @@ def reproduce(experiments: Sequence[Experiment], sweep: Sweep) -> list[Rerun]:
         except MissingLibraryError as error:
             skipped.setdefault(error.cause.rpartition("; ")[2], []).append(f"{experiment.source} {experiment.table}")
     for cure, tables in skipped.items():
-        warn(f"skipped {', '.join(tables)}: their problems are not here; {cure}")
+        warn(f"skipped {', '.join(tables)}: the library is not here; {cure}")
     if not plans:
         return []
     shared_once = {run.key: run for runs in plans.values() for run in runs}

@@ -29,6 +29,8 @@ def split_call(text: str) -> tuple[str, list[str]] | None:
 def bind(name: str, arguments: Sequence[str], parameters: Sequence[str]) -> dict[str, str]:
     """Match `key=value` arguments to parameters. A lone value goes to the first parameter."""
     bound: dict[str, str] = {}
+    if parameters and any("[" in argument for argument in arguments):
+        raise InputError(f"a list of values is written {name}: {{{parameters[0]}: [1, 2]}}")
     for argument in arguments:
         key, equals, value = (part.strip() for part in argument.partition("="))
         if not equals:

@@ -4,18 +4,20 @@ import math
 import operator
 import re
 from collections.abc import Callable, Collection, Mapping
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 from ipmbench.common import limits
 from ipmbench.common.errors import InputError, quote, unknown
 
 CONSTANTS = {"pi": math.pi, "e": math.e}
+RECIPROCALS = {"sec": "cos", "csc": "sin", "sech": "cosh", "csch": "sinh"}
 SMOOTH_FUNCTIONS: dict[str, Callable[..., float]] = {
     **{name: getattr(math, name) for name in ("log", "log2", "log10", "exp", "sqrt")},
     **{name: getattr(math, name) for name in ("sin", "cos", "tan", "atan", "sinh", "cosh", "tanh")},
     "cot": lambda x: 1 / math.tan(x),
     "coth": lambda x: 1 / math.tanh(x),
+    **{name: partial(lambda f, x: 1 / f(x), getattr(math, of)) for name, of in RECIPROCALS.items()},
 }
 # These serve in parameters and settings; a kernel must be smooth in t.
 ROUGH_FUNCTIONS: dict[str, Callable[..., float]] = {
@@ -93,6 +95,8 @@ def parse(text: str, variables: Collection[str]) -> Node:
     node = _parse(text)
     for name in sorted(node.names() - set(variables)):
         allowed = f"it may use {', '.join([*variables, *CONSTANTS])}"
+        if "t" in variables:
+            allowed += f". To make it a parameter, add `{name}: VALUE` beside psi, or --param {name}=VALUE"
         raise InputError(f"unknown name {quote(name)} in {quote(text)}; {allowed}")
     return node
 
@@ -152,8 +156,10 @@ class _Parser:
             return
         if not found:
             raise InputError(f"'{wanted}' is missing at the end")
-        if found == "," and before[-1:].isdigit() and self.peek()[:1].isdigit():
-            raise InputError(f"a decimal comma is ambiguous; write {before}.{self.peek()}")
+        if found == "," and before.isdigit() and re.fullmatch(r"\d+(e.*)?", self.peek()):
+            raise InputError(f"a decimal comma is ambiguous; write {before}.{self.peek()}, or a list in [ ]")
+        if found == "," and not wanted:
+            raise InputError("it must be one value; a config takes several as a list, such as [0.5, 0.9]")
         if found[0].isalnum() or found == "(":
             raise InputError(f"an operator is missing before {quote(found)}; a product is written with *")
         raise InputError(f"{quote(found)} is not allowed here")
@@ -194,6 +200,8 @@ class _Parser:
             raise InputError(f"{quote(token)} is not allowed here" if token else "it ends too soon")
         if token in FUNCTIONS or token == "integral":
             return self.call(token)
+        if self.peek() == "(" and "=" in self.rest:
+            raise InputError("give only the right-hand side, without '='")
         if self.peek() == "(":
             raise unknown("function", token, [*FUNCTIONS, "integral"], "a product is written with *")
         return Node("name", text=token)

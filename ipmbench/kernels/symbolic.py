@@ -2,7 +2,7 @@
 
 import operator
 from collections.abc import Callable, Mapping
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import islice
 
 import sympy
@@ -21,6 +21,7 @@ _LARGEST_EXACT = 10_000
 
 _BUILDERS: dict[str, Callable[..., sympy.Expr]] = {
     **{name: getattr(sympy, name, None) for name in formula.SMOOTH_FUNCTIONS},  # type: ignore[misc]
+    **{name: partial(lambda f, x: 1 / f(x), getattr(sympy, of)) for name, of in formula.RECIPROCALS.items()},
     **formula.OPERATORS,
     "^": operator.pow,
     "log2": lambda x: sympy.log(x, 2),
@@ -51,6 +52,22 @@ def derivative(spec: KernelSpec, n: int, order: int) -> sympy.Expr:
     except InputError as error:
         where = f" at n = {n}" if spec.depends_on_n else ""
         raise InputError(f"the kernel {quote(spec.label)} is undefined{where}: {error}") from None
+
+
+def general_derivatives(spec: KernelSpec) -> list[sympy.Expr]:
+    """ψ to ψ‴ with n and the parameters left as symbols, for a paper."""
+    names = {key: sympy.Symbol("lambda" if key == "lam" else key) for key in ("n", *dict(spec.parameters))}
+    found = [_convert(spec.tree, names | {"t": T}, {})]
+    for _ in range(3):
+        slope = found[-1].diff(T)
+        found.append(slope if size_exceeds(slope, 300) else sympy.Add(*map(_tidied, sympy.Add.make_args(slope))))
+    return found
+
+
+def _tidied(term: sympy.Expr) -> sympy.Expr:
+    """Join the powers of t, and cancel (1 − q)/(q − 1)."""
+    constant, varying = term.as_independent(T, as_Add=False)
+    return sympy.signsimp(constant) * sympy.powsimp(varying, combine="exp")
 
 
 def size_exceeds(expression: sympy.Expr, nodes: int) -> bool:

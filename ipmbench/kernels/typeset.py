@@ -5,7 +5,13 @@ import re
 from ipmbench.kernels.formula import Node
 
 _GREEK = {"alpha", "beta", "gamma", "delta", "kappa", "lambda", "mu", "nu", "pi", "rho", "sigma", "tau", "xi"}
-_FUNCTIONS = {"atan": r"\arctan", "log2": r"\log_2", "log10": r"\log_{10}"}
+_FUNCTIONS = {
+    "atan": r"\arctan",
+    "log2": r"\log_2",
+    "log10": r"\log_{10}",
+    "sech": r"\mathrm{sech}",
+    "csch": r"\mathrm{csch}",
+}
 _FENCES = {
     "sqrt": r"\sqrt{%s}",
     "floor": r"\lfloor %s\rfloor",

@@ -38,6 +38,8 @@ def linear_program(
     lower, upper = _bounds(bounds, len(costs))
     start = None
     if x0 is not None or y0 is not None:
+        if x0 is None or y0 is None:
+            raise InputError("a start needs both x0 and y0")
         if len(b_upper) or lower.any() or np.isfinite(upper).any():
             raise InputError("a start needs the standard form: A_eq, b_eq and x >= 0 alone")
         start = _start(matrix, b_equal, costs, _vector(x0, "x0"), _vector(y0, "y0"))

@@ -36,7 +36,8 @@ def find_problems(text: str, folder: Path) -> list[Recipe | ProblemFile]:
         return list(files)
     if call and not _has_suffix(text):
         known = [*generators(), *(f"{name}/*" for name in libraries.CREDITS)]
-        known += [f"{name}/{text}" for name in libraries.CREDITS if text in libraries.manifest(name)]
+        for name in (name for name in libraries.CREDITS if text in libraries.manifest(name)):
+            raise InputError(f"unknown problem {quote(text)}; did you mean '{name}/{text}'?")
         raise unknown("problem", call[0], known, "it is no file either; see `ipmbench list-problems`")
     raise InputError(f"no file {'matches' if glob.has_magic(text) else 'named'} {quote(text)} in {folder.resolve()}")
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 Grid = Sequence[Sequence[float | None]]
 PENALTY = 10  # a run that is not solved counts as this many times the worst solved value of its row
 CONFIDENCE = 0.95
+FEWEST_PROBLEMS = 6  # with fewer, no sign test reaches that confidence
 
 
 class Summary(NamedTuple):

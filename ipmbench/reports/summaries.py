@@ -45,6 +45,15 @@ def summary_table(comparison: Comparison, measure: Measure) -> Table:
     )
 
 
+def _verdict(pairing: statistics.Pairing) -> str:
+    if pairing.interval is None or pairing.sign_test is None or pairing.problems < statistics.FEWEST_PROBLEMS:
+        return "too few problems"
+    low, high = pairing.interval
+    if low <= 1 <= high or pairing.sign_test > 1 - statistics.CONFIDENCE:
+        return "no clear difference"
+    return "A is better" if high < 1 else "B is better"
+
+
 def paired_table(comparison: Comparison, measure: Measure, pairs: list[tuple[int, int]]) -> Table:
     rows = []
     for first, second in pairs:
@@ -52,22 +61,13 @@ def paired_table(comparison: Comparison, measure: Measure, pairs: list[tuple[int
         a, b = comparison.columns[first].label, comparison.columns[second].label
         pairing = statistics.pair(grid, problems, first, second, statistics.resolution(measure.shift))
         low, high = pairing.interval or (0.0, 0.0)
-        verdict = (
-            "too few problems"
-            if not high
-            else "A is better"
-            if high < 1
-            else "B is better"
-            if low > 1
-            else "no clear difference"
-        )
         rows.append(
             [
                 *(a, b, *map(str, pairing[:4])),
                 DASH if pairing.ratio is None else f"{pairing.ratio:.3f}",
-                f"{low:.3f} to {high:.4g}" if high > 100 else f"{low:.3f} to {high:.3f}" if high else DASH,
+                f"{low:.4f} to {high:.4g}" if high > 100 else f"{low:.4f} to {high:.4f}" if high else DASH,
                 DASH if pairing.sign_test is None else f"{pairing.sign_test:.2g}",
-                verdict,
+                _verdict(pairing),
             ]
         )
     level = f"{statistics.CONFIDENCE:.0%}"
@@ -89,6 +89,7 @@ def paired_table(comparison: Comparison, measure: Measure, pairs: list[tuple[int
         [
             f"A / B is the geometric mean of the ratios, taken first within each problem. The {level} interval is "
             "Student's, over problems, and is not corrected for making several comparisons.",
+            "A kernel is called better only if both the interval and the sign test say so.",
             f"A run that is not solved counts as {statistics.PENALTY} times its partner; "
             "if neither is, the row is left out.",
         ],

@@ -77,12 +77,12 @@ def _footer(comparison: Comparison, measure: Measure, grid: statistics.Grid) -> 
 def _legend(comparison: Comparison, measures: list[Measure], grid: statistics.Grid, pending: int) -> Iterator[Sentence]:
     full = sum(None not in row.records for row in comparison.rows)
     yield words(
-        f"The total is over the {sum(None not in row for row in grid)} of {len(grid)} rows that every column solves. "
+        f"The total is over the rows that every column solves ({sum(None not in row for row in grid)} of {len(grid)}). "
         "Wins are the share of rows in which a column is best; a tie counts for all who share it."
     )
     yield from wording.status_legend([record for row in comparison.rows for record in row.records])
     if full < len(grid):
-        yield words(f"A blank cell has no run; wins are counted over the {full} rows without one.")
+        yield words(f"A blank cell has no run; wins are counted over the rows without one ({full}).")
     if comparison.repeats_runs:
         yield words(wording.REPEATED)
     for caution in cautions(comparison, measures, pending):

@@ -57,7 +57,7 @@ def test_check_kernel(kernel, status, phrase):
 def test_check_kernel_as_json():
     found = json.loads(cli("check-kernel", "t-1+(t^(1-q)-1)/(q-1)", "--param", "q=2", "--json", "--latex").stdout)
     assert [found["conditions"][letter]["holds"] for letter in "abcde"] == [True, False, True, True, True]
-    assert (found["derivatives"][2], found["equals"][0]["kernel"]) == (r"\frac{2}{t^{3}}", "power-linear(q=2)")
+    assert (found["derivatives"][2], found["equals"][0]["kernel"]) == (r"q t^{- q - 1}", "power-linear(q=2)")
 
 
 def test_the_bound_stands_beside_the_count():
@@ -96,6 +96,16 @@ def test_the_catalogues_as_json():
 def test_bad_input_exits_with_2(arguments, cause):
     result = cli(*arguments, status=2)
     assert (cause in result.stderr, result.stdout) == (True, "")
+
+
+def test_the_suffix_of_the_output_chooses_the_format():
+    cli("table", FIXTURES / "results-v1", "-o", "t.tex")
+    assert r"\toprule" in Path("t.tex").read_text()
+
+
+def test_solve_takes_the_parameters_of_a_formula():
+    found = json.loads(cli("solve", "ef1", "--kernel", "q*(t-1-log(t))", "--param", "q=2", "--json").stdout)
+    assert (found["parameters"], found["status"]) == ("q=2", "optimal")
 
 
 def test_init_writes_a_config_that_runs_and_keeps_an_existing_one():

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from support import write
 
-from ipmbench import linear_program, solve
+from ipmbench import InputWarning, linear_program, solve
 from ipmbench.engine.methods import highs
 from ipmbench.engine.result import Answer
 from ipmbench.engine.solve import check_of
@@ -90,5 +90,6 @@ def test_a_ray_without_a_feasible_point_is_infeasible():
 
 
 def test_stopping_early_is_inaccurate():
-    assert solve("ef1", epsilon=1e-2, theta=0.5, stop="mu").status == "inaccurate"
+    with pytest.warns(InputWarning, match="raise tolerance"):
+        assert solve("ef1", epsilon=1e-2, theta=0.5, stop="mu").status == "inaccurate"
     assert solve("ef1", max_iterations=2).status == "iteration_limit"

@@ -65,6 +65,13 @@ def test_el_ghami_table_4_2():
     assert sum(close) >= 8
 
 
+@needs("netlib")
+def test_a_table_of_times_with_and_without_its_peer(monkeypatch):
+    assert "times HiGHS's" in " ".join(cli("reproduce", "--table", "3.3").stdout.split())
+    monkeypatch.setattr("ipmbench.experiments.grid._is_installed", lambda package: False)
+    assert "'peers'" in cli("reproduce", "--table", "3.3").stdout
+
+
 def test_an_absent_library_skips_its_tables_with_one_line(no_libraries):
     message = cli("reproduce", "elghami2005").stderr
     assert (message.count("\n"), "ipmbench fetch netlib" in message) == (1, True)

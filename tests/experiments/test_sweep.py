@@ -111,7 +111,7 @@ def test_during_a_sweep_and_after_its_worker_dies():
     runs = exported("results/c")
     assert [run["status"] for run in runs] == ["optimal", "crashed", "optimal"]
     assert "SIGKILL" in runs[1]["message"]
-    assert "3 runs, of which 1 are left" in cli("run", "c.yaml", "--dry-run").stdout
+    assert "3 runs, with 1 left" in cli("run", "c.yaml", "--dry-run").stdout
 
 
 def test_the_time_limit_holds_between_steps_and_inside_one():

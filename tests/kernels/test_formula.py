@@ -17,6 +17,7 @@ from ipmbench.kernels.symbolic import derivative
         ("8/4/2", 1),
         ("1-2-3", -4),
         ("ln(e)", 1),
+        ("sech(1)*cosh(1) + csc(1)*sin(1)", 2),
         ("2×π", 2 * math.pi),
         ("max(1, floor(2.7))", 2),
     ],

@@ -36,7 +36,7 @@ def sentence(rerun: Rerun) -> str:
         return f"{text}. For a peer to compare the times with, install the 'peers' extra."
     ours, printed = map(geometric_mean, zip(*ratios, strict=True))
     return (
-        f"{text}. Where one converges, the time is {ours:.2g} times HiGHS's; the printed time is {printed:.2g} times "
+        f"{text}. Where one converges, the time is {ours:.1f} times HiGHS's; the printed time is {printed:.1f} times "
         "SeDuMi's (geometric means). SeDuMi needs MATLAB, so HiGHS stands in for it."
     )
 

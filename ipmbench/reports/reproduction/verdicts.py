@@ -120,24 +120,11 @@ def verdict_tables(reruns: Sequence[Rerun]) -> list[Table]:
                 known = distinct.setdefault(group, {})
                 known[cell] = max(tally, known.get(cell, tally))
     overall = [[group, *map(str, total(distinct[group].values()))] for group in sorted(distinct)]
-    return [
-        *[
-            simple_table(
-                "Verdict on each table.",
-                ["source", "table", *_COLUMNS, "ranking"],
-                rows,
-                _LEGEND + notes,
-                stubs=2,
-            )
-        ]
-        * bool(rows),
-        *[
-            simple_table(
-                "Verdict on each source.",
-                ["source", *_COLUMNS],
-                overall,
-                ["A cell that is printed twice counts once, by the nearer of its values."],
-            )
-        ]
-        * bool(overall),
+    twice = "A cell that is printed twice counts once, by the nearer of its values."
+    tables = [
+        simple_table(
+            "Verdict on each table.", ["source", "table", *_COLUMNS, "ranking"], rows, _LEGEND + notes, stubs=2
+        ),
+        simple_table("Verdict on each source.", ["source", *_COLUMNS], overall, [twice]),
     ]
+    return [table for table in tables if table.lines]
