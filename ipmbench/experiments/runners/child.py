@@ -1,6 +1,7 @@
 """The program of a worker process: it reads tasks from standard input, and answers on standard output."""
 
 import ctypes
+import gc
 import os
 import pickle
 import queue
@@ -42,8 +43,12 @@ def _listen(pipe: BinaryIO, tasks: "queue.SimpleQueue[bytes]") -> None:
 
 
 def _serve(tasks: "queue.SimpleQueue[bytes]", answers: BinaryIO) -> None:
+    gc.disable()  # the libraries make a million lasting objects, which no timed run should have to scan
     from ipmbench.common.errors import InputError
     from ipmbench.experiments.runners.in_process import execute
+
+    gc.freeze()
+    gc.enable()
 
     def send(*message: Any) -> None:
         answers.write(pickle.dumps(message))
