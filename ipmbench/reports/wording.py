@@ -11,6 +11,7 @@ from ipmbench.reports.comparison import Column, Comparison, Measure
 from ipmbench.reports.table import EMPTY, FAILED, Cell, Header, Phrase, Sentence, words
 
 REPEATED = "A run whose method ignores a row's setting stands, and counts, in the row of each of its values."
+_LONG_FORMULA = 30  # characters; a header may cut such a formula short
 _SYMBOLS = {
     "theta": ("θ", r"\theta"),
     "tau": ("τ", r"\tau"),
@@ -84,7 +85,7 @@ def definitions(columns: Iterable[Column]) -> list[Sentence]:
     return [
         (*kernel_name(spec), Phrase(": ψ(t) = " + spec.psi, "(t) = " + typeset.latex(spec.tree)), Phrase("."))
         for spec in specs.values()
-        if spec.name != spec.psi
+        if spec.name != spec.psi or len(spec.psi) > _LONG_FORMULA
     ]
 
 

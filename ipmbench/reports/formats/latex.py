@@ -64,7 +64,7 @@ def _character(character: str) -> str:
 
 
 def _shortened(name: str) -> str:
-    return name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 3] + "..."
+    return name if len(name) <= _LONGEST_NAME else f"{name[:12]}...{name[-15:]}"
 
 
 def _sentence(sentence: Sentence) -> str:
