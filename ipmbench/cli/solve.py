@@ -10,26 +10,9 @@ if TYPE_CHECKING:
     from ipmbench.engine.result import Step
 
 _SUMMARY = (
-    *(
-        "status",
-        "message",
-        "objective",
-        "iterations",
-        "newton_steps",
-        "outer",
-        "primal_residual",
-        "dual_residual",
-        "gap",
-    ),
-    *(
-        "certificate_error",
-        "started_from",
-        "xi_value",
-        "small_pivots",
-        "refinements",
-        "cpu_seconds",
-        "cpu_spread",
-    ),
+    *("status", "message", "objective", "iterations", "newton_steps", "outer"),
+    *("primal_residual", "dual_residual", "gap", "certificate_error"),
+    *("started_from", "xi_value", "small_pivots", "refinements", "cpu_seconds", "cpu_spread"),
 )
 
 

@@ -36,9 +36,6 @@ def command(
     results, measure = read_results(folder), MEASURES[value]
     comparison = compare(results.records)
     cautions(comparison, [measure], results.pending)
-    chosen = [(comparison.index(a), comparison.index(b)) for a, b in pairs] or [
-        (j, 0) for j in range(1, len(comparison.columns))
-    ]
-    tables = [summaries.summary_table(comparison, measure)]
-    tables += [summaries.paired_table(comparison, measure, chosen)] if chosen else []
-    options.emit(formats.render(tables, file_format, standalone), output)
+    chosen = [(comparison.index(a), comparison.index(b)) for a, b in pairs]
+    tables = [summaries.summary_table(comparison, measure), summaries.paired_table(comparison, measure, chosen)]
+    options.emit(formats.render([table for table in tables if table.lines], file_format, standalone), output)

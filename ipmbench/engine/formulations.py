@@ -60,7 +60,7 @@ class Formulation:
         return 1.0
 
     def answer(self, point: Point) -> tuple[Floats, Floats]:
-        return self.form.recover(point.x, point.y, 1.0)
+        return self.recover(point.x, point.y, self.weight(point))
 
     def rays(self, point: Point) -> tuple[Floats, Floats] | None:
         """Candidates for a primal and a dual certificate, if the point suggests any."""
@@ -69,10 +69,10 @@ class Formulation:
     def contradiction(self) -> tuple[Floats, Floats] | None:
         """Likewise, if a step found rows that contradict each other. It is given out once."""
         y, self.system.contradiction = self.system.contradiction, None
-        return None if y is None else self.recover_rays(0 * self.form.c, y * np.sign(self.form.b.dot(y)))
+        return None if y is None else self.recover(0 * self.form.c, y * np.sign(self.form.b.dot(y)), 0.0)
 
-    def recover_rays(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
-        return self.form.recover(x, y, 0.0)
+    def recover(self, x: Floats, y: Floats, t: float) -> tuple[Floats, Floats]:
+        return self.form.recover(x, y, t)
 
     def residuals(self, point: Point) -> tuple[Floats, Floats]:
         form, t = self.form, self.weight(point)
@@ -115,14 +115,11 @@ class Embedding(Formulation):
     def weight(self, point: Point) -> float:
         return float(point.x[0])
 
-    def answer(self, point: Point) -> tuple[Floats, Floats]:
-        return self.form.recover(point.x[1:], point.y, point.x[0])
-
     def rays(self, point: Point) -> tuple[Floats, Floats] | None:
-        return self.recover_rays(point.x, point.y) if point.s[0] > point.x[0] else None
+        return self.recover(point.x, point.y, 0.0) if point.s[0] > point.x[0] else None
 
-    def recover_rays(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
-        return self.form.recover(x[1:], y, 0.0)
+    def recover(self, x: Floats, y: Floats, t: float) -> tuple[Floats, Floats]:
+        return self.form.recover(x[1:], y, t)
 
     def linearise(self, point: Point) -> None:
         super().linearise(point)

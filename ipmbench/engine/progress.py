@@ -39,8 +39,7 @@ class Progress:
         self.answer.outer += 1
         self.answer.idle_outer += 1
         self.steps_at_update = self.answer.newton_steps
-        if self.answer.outer % 64 == 0:  # with a tiny θ, steps can be very far apart
-            self.check_clock()
+        self.check_clock()  # with a tiny θ, steps can be very far apart
         self.log(mu, psi, None)
 
     def check_clock(self) -> None:

@@ -35,7 +35,7 @@ def solve(
     module = import_module(f"ipmbench.engine.methods.{settings.method.replace('-', '_')}")
     if settings.step and kernel:
         steps.rule(settings.step, kernel)
-    times, results = [], []
+    times = []
     with np.errstate(all="ignore"):
         for repeat in range(settings.repeats):
             if settings.method in PEERS:
@@ -45,11 +45,10 @@ def solve(
             on_start()
             result, seconds = _solve_and_judge(problem, method, settings)
             times.append(seconds)
-            results.append(result)
             if result.status not in FINISHED:
                 break
     spread = max(times) - min(times) if len(times) > 1 else None
-    return replace(results[-1], cpu_seconds=statistics.median(times), cpu_spread=spread)
+    return replace(result, cpu_seconds=statistics.median(times), cpu_spread=spread)
 
 
 def check_of(problem: Problem) -> Check:

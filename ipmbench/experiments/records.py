@@ -15,16 +15,8 @@ Record = dict[str, Any]
 
 COLUMNS = (
     *("problem", "kernel", "method", "theta", "status", "iterations", "newton_steps", "outer", "idle_outer"),
-    *(
-        "objective",
-        "primal_residual",
-        "dual_residual",
-        "gap",
-        "certificate_error",
-        "cpu_seconds",
-        "cpu_spread",
-        "message",
-    ),
+    *("objective", "primal_residual", "dual_residual", "gap", "certificate_error"),
+    *("cpu_seconds", "cpu_spread", "message"),
     *(key for key in SETTINGS if key not in ("method", "theta")),
     *("n", "pairs", "theta_value", "tau_value", "xi_value", "started_from", "small_pivots", "refinements"),
     *("psi", "parameters", "built_in", "machine", "engine", "finished", "key"),

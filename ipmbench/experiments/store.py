@@ -7,6 +7,7 @@ import time
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -33,7 +34,7 @@ class Results:
     def name(self) -> str:
         return str(self.manifest["name"])
 
-    @property
+    @cached_property
     def records(self) -> list[Record]:
         """The finished runs of the current grid, in its order."""
         return [self.stored[key] for key in self.manifest["plan"] if key in self.stored]

@@ -3,10 +3,8 @@
 Values stay text until a setting reads them, so `1e-8`, `no` and `1.10` mean what they say.
 """
 
-import os
 import re
 from collections.abc import Iterable, Mapping
-from pathlib import Path
 from typing import Any, NamedTuple
 
 from ruamel.yaml import YAML, events
@@ -38,7 +36,7 @@ Node = Text | Items | Pairs
 
 def from_python(value: Any, depth: int = 0) -> Node:
     if depth > limits.CONFIG_DEPTH:
-        raise InputError(f"the config is nested deeper than the limit of {limits.CONFIG_DEPTH}")
+        raise _too_deep(None)
     if isinstance(value, Text | Items | Pairs):
         return value
     if isinstance(value, Problem):
@@ -48,7 +46,7 @@ def from_python(value: Any, depth: int = 0) -> Node:
         return Pairs(pairs, None)
     if isinstance(value, Iterable) and not isinstance(value, str | bytes):
         return Items([from_python(item, depth + 1) for item in value], None)
-    return Text(os.fspath(value) if isinstance(value, Path) else str(value), None)
+    return Text(str(value), None)
 
 
 def from_yaml(text: str, source: str) -> Node:
@@ -72,13 +70,17 @@ def from_yaml(text: str, source: str) -> Node:
         raise InputError(f"this is not valid YAML: {str(error).splitlines()[0]}", Place(source, line)) from None
 
 
+def _too_deep(place: Place | None) -> InputError:
+    return InputError(f"the config is nested deeper than the limit of {limits.CONFIG_DEPTH}", place)
+
+
 class _Builder:
     """Builds from the parser's events, so that the limits hold before anything is expanded."""
 
     def __init__(self, text: str, source: str) -> None:
         self.text, self.source = text, source
         if deep := re.search(rf"(?:[\[{{]\s*){{{limits.CONFIG_DEPTH + 1}}}", text):  # the scanner is slow on these
-            raise self.too_deep(Place(source, text.count("\n", 0, deep.start()) + 1))
+            raise _too_deep(Place(source, text.count("\n", 0, deep.start()) + 1))
         self.events = YAML(typ="safe", pure=True).parse(text)
         self.anchors: dict[str, tuple[Node, int]] = {}
         self.size = 0
@@ -91,13 +93,10 @@ class _Builder:
             raise InputError(cause, documents[1].place if documents else Place(self.source))
         return documents[0]
 
-    def too_deep(self, place: Place) -> InputError:
-        return InputError(f"the config is nested deeper than the limit of {limits.CONFIG_DEPTH}", place)
-
     def node(self, event: Any, depth: int) -> Node:
         place, before = Place(self.source, event.start_mark.line + 1), self.size
         if depth > limits.CONFIG_DEPTH:
-            raise self.too_deep(place)
+            raise _too_deep(place)
         if isinstance(event, events.AliasEvent):
             if event.anchor not in self.anchors:
                 cure = "put quotes around a value that starts with *"

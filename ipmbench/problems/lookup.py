@@ -36,8 +36,9 @@ def find_problems(text: str, folder: Path) -> list[Recipe | ProblemFile]:
         return list(files)
     if call and not _has_suffix(text):
         known = [*generators(), *(f"{name}/*" for name in libraries.CREDITS)]
-        for name in (name for name in libraries.CREDITS if text in libraries.manifest(name)):
-            raise InputError(f"unknown problem {quote(text)}; did you mean '{name}/{text}'?")
+        for name in libraries.CREDITS:
+            if text in libraries.manifest(name):
+                raise InputError(f"unknown problem {quote(text)}; did you mean '{name}/{text}'?")
         raise unknown("problem", call[0], known, "it is no file either; see `ipmbench list-problems`")
     raise InputError(f"no file {'matches' if glob.has_magic(text) else 'named'} {quote(text)} in {folder.resolve()}")
 

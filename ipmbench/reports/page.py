@@ -29,9 +29,8 @@ _FIGURES = [
 
 def report(results: Results) -> str:
     comparison, iterations = compare(results.records), MEASURES["iterations"]
-    against_first = [(j, 0) for j in range(1, len(comparison.columns))]
     statistics = [summaries.summary_table(comparison, MEASURES[value]) for value in ("iterations", "cpu")]
-    statistics += [summaries.paired_table(comparison, iterations, against_first)] if against_first else []
+    statistics += [summaries.paired_table(comparison, iterations)] if len(comparison.columns) > 1 else []
     tables = [thesis_table(comparison, value, results.name, results.pending) for value in ("iterations", "cpu")]
     failures = _failures(results, comparison)
     sections = {

@@ -7,16 +7,13 @@ from ipmbench.reports.comparison import Comparison, Measure
 from ipmbench.reports.table import DASH, Table, simple_table
 
 
-def complete_rows(
-    comparison: Comparison, measure: Measure, columns: Sequence[int] = ()
-) -> tuple[list[str], statistics.Grid]:
-    """The problem and the values of each row in which these columns, or else all, have a run."""
-    rows = [row for row in comparison.rows if all([row.records[j] for j in columns] or row.records)]
-    return [row.problem for row in rows], [[measure.of(record) for record in row.records] for row in rows]
+def complete_rows(comparison: Comparison, measure: Measure) -> statistics.Grid:
+    """The values of each row in which every column has a run."""
+    return [[measure.of(record) for record in row.records] for row in comparison.rows if None not in row.records]
 
 
 def summary_table(comparison: Comparison, measure: Measure) -> Table:
-    _, grid = complete_rows(comparison, measure)
+    grid = complete_rows(comparison, measure)
     summaries = statistics.summarise(grid, len(comparison.columns), measure.shift)
     lowest = statistics.best([summary.mean for summary in summaries])
     rows = [
@@ -54,10 +51,12 @@ def _verdict(pairing: statistics.Pairing) -> str:
     return "A is better" if high < 1 else "B is better"
 
 
-def paired_table(comparison: Comparison, measure: Measure, pairs: list[tuple[int, int]]) -> Table:
-    rows = []
-    for first, second in pairs:
-        problems, grid = complete_rows(comparison, measure, (first, second))
+def paired_table(comparison: Comparison, measure: Measure, pairs: Sequence[tuple[int, int]] = ()) -> Table:
+    """Without `pairs`, each column against the first."""
+    rows, values = [], comparison.values(measure)
+    for first, second in pairs or [(j, 0) for j in range(1, len(comparison.columns))]:
+        both_ran = [i for i, row in enumerate(comparison.rows) if row.records[first] and row.records[second]]
+        problems, grid = [comparison.rows[i].problem for i in both_ran], [values[i] for i in both_ran]
         a, b = comparison.columns[first].label, comparison.columns[second].label
         pairing = statistics.pair(grid, problems, first, second, statistics.resolution(measure.shift))
         low, high = pairing.interval or (0.0, 0.0)

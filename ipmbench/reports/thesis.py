@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from ipmbench.common.errors import InputError, warn
+from ipmbench.engine.settings import value_at
 from ipmbench.experiments.records import Record
 from ipmbench.reports import statistics, wording
 from ipmbench.reports.comparison import MEASURES, Column, Comparison, Measure
@@ -103,7 +104,6 @@ def cautions(comparison: Comparison, measures: Sequence[Measure], pending: int) 
 
 
 def _bound(column: Column, record: Record | None) -> Cell:
-    from ipmbench.engine.settings import value_at
     from ipmbench.kernels import bounds
 
     if record is None:

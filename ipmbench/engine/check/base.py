@@ -5,6 +5,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import NamedTuple
 
+import numpy as np
+
 from ipmbench.common.compiler import Floats
 
 # A ray's violations must be this small beside the terms that sum to them. No scaling of rows or
@@ -50,6 +52,10 @@ class Check(ABC):
     @abstractmethod
     def primal_ray(self, x: Floats, cut: float) -> RayErrors:
         """Likewise, of x as a direction of endless descent."""
+
+
+def without_noise(ray: Floats, cut: float) -> Floats:
+    return np.where(abs(ray) > cut * abs(ray).max(initial=0), ray, 0.0)
 
 
 def certified(errors_of: Callable[[Floats, float], RayErrors], ray: Floats, tolerance: float) -> float | None:

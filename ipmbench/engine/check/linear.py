@@ -5,19 +5,15 @@ import math
 import numpy as np
 
 from ipmbench.common.compiler import Floats, Indices, compiled
-from ipmbench.engine.check.base import LOCAL_ROOM, NO_RAY, SIGNIFICANCE, Check, Errors, RayErrors
+from ipmbench.engine.check.base import LOCAL_ROOM, NO_RAY, SIGNIFICANCE, Check, Errors, RayErrors, without_noise
 from ipmbench.problems.model import LinearProblem
 
 
 class LinearCheck(Check):
     def __init__(self, problem: LinearProblem) -> None:
         self.problem, self.c = problem, problem.minimised_costs
-        self.matrix = problem.matrix
-        self.rows = (
-            self.matrix.indptr.astype(np.uint32),
-            self.matrix.indices.astype(np.uint32),
-            self.matrix.data,
-        )
+        a = problem.matrix
+        self.rows = a.indptr.astype(np.uint32), a.indices.astype(np.uint32), a.data
         # Rows and columns are treated alike: (Ax, x) lies between these, with multipliers (y, c − Aᵀy).
         self.lower = np.concatenate([problem.row_lower, problem.lower])
         self.upper = np.concatenate([problem.row_upper, problem.upper])
@@ -39,7 +35,7 @@ class LinearCheck(Check):
         if (self.lower > self.upper).any():
             return RayErrors(0.0, 0.0)
         leaned_on = np.where(y > 0, self.problem.row_lower, self.problem.row_upper)
-        y = np.where(np.isfinite(leaned_on), _cut(y, cut), 0.0)
+        y = np.where(np.isfinite(leaned_on), without_noise(y, cut), 0.0)
         _, multipliers, _, terms = _products(*self.rows, 0 * self.c, self.c, y)
         bounds = np.where(multipliers > 0, self.lower, self.upper)
         backed = np.isfinite(bounds)
@@ -49,7 +45,7 @@ class LinearCheck(Check):
         return _ray_errors(abs(multipliers[~backed]), terms[~backed], gain)
 
     def primal_ray(self, x: Floats, cut: float) -> RayErrors:
-        x = np.where(np.isinf(np.where(x > 0, self.problem.upper, self.problem.lower)), _cut(x, cut), 0.0)
+        x = np.where(np.isinf(np.where(x > 0, self.problem.upper, self.problem.lower)), without_noise(x, cut), 0.0)
         gain = -float(self.c @ x)
         if not gain > SIGNIFICANCE * (abs(self.c) @ abs(x)):
             return NO_RAY
@@ -57,10 +53,6 @@ class LinearCheck(Check):
         values, _, terms, _ = _products(*self.rows, self.c, x, np.zeros(m))
         blocked = np.isfinite(np.where(values[:m] > 0, self.problem.row_upper, self.problem.row_lower))
         return _ray_errors(abs(values[:m][blocked]), terms[:m][blocked], gain)
-
-
-def _cut(ray: Floats, cut: float) -> Floats:
-    return np.where(abs(ray) > cut * abs(ray).max(initial=0), ray, 0.0)
 
 
 def _ray_errors(violations: Floats, terms: Floats, gain: float) -> RayErrors:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ipmbench.common.compiler import Floats
-from ipmbench.engine.check.base import LOCAL_ROOM, NO_RAY, SIGNIFICANCE, Check, Errors, RayErrors
+from ipmbench.engine.check.base import LOCAL_ROOM, NO_RAY, SIGNIFICANCE, Check, Errors, RayErrors, without_noise
 from ipmbench.engine.forms.blocks import Layout
 from ipmbench.problems.model import SemidefiniteProblem
 
@@ -55,7 +55,7 @@ class SemidefiniteCheck(Check):
         return depth, doubt
 
     def dual_ray(self, y: Floats, cut: float) -> RayErrors:
-        y = np.where(abs(y) > cut * abs(y).max(), y, 0.0)
+        y = without_noise(y, cut)
         gain = float(self.b @ y)
         if not gain > SIGNIFICANCE * (abs(self.b) @ abs(y)):
             return NO_RAY

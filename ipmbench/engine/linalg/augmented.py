@@ -10,7 +10,7 @@ from scipy.sparse.linalg import splu
 from ipmbench.common.compiler import Floats
 from ipmbench.engine.cones.base import Scaling
 from ipmbench.engine.endings import Stall
-from ipmbench.engine.linalg.sparse import Sparse, row_norms
+from ipmbench.engine.linalg.sparse import Sparse, row_norms, to_scipy
 
 _ALPHA = 1e-8  # near the least singular value that matters, once the rows of B have norm 1
 _SHIFT = 1e-24  # of the diagonal of BBᵀ, for dependent rows
@@ -24,7 +24,7 @@ class AugmentedSystem:
         a, (m, n) = self.matrix, (len(self.matrix.start) - 1, self.matrix.width)
         values = a.value * scaling.weights[0][a.column]
         self.norms = row_norms(a._replace(value=values))
-        b = sparse.csr_array((values / np.repeat(self.norms, np.diff(a.start)), a.column, a.start), shape=(m, n))
+        b = to_scipy(a._replace(value=values / np.repeat(self.norms, np.diff(a.start))))
         blocks = [[-_ALPHA * sparse.eye_array(n), b.T], [b, _SHIFT / _ALPHA * sparse.eye_array(m)]]
         try:
             self.lu = splu(sparse.block_array(blocks, format="csc"))

@@ -15,7 +15,7 @@ class NormalEquations:
     """The last rows of A are x_j + w = u, one for each j in `bounded`. They are eliminated in closed form."""
 
     def __init__(self, matrix: Sparse, bounded: Indices) -> None:
-        self.m = m = len(matrix.start) - 1 - len(bounded)
+        m = len(matrix.start) - 1 - len(bounded)
         self.matrix, self.bounded = matrix, bounded
         end = matrix.start[m]
         rows = Sparse(matrix.start[: m + 1], matrix.column[:end], matrix.value[:end], matrix.width)

@@ -1,12 +1,11 @@
 """A slower, sharper way to solve a Schur complement system: QR of the scaled Aᵢ, never forming M."""
 
 import numpy as np
-from scipy import sparse
 from scipy.linalg import lapack
 
 from ipmbench.common.compiler import Floats
 from ipmbench.engine.cones.base import Scaling
-from ipmbench.engine.linalg.sparse import Sparse
+from ipmbench.engine.linalg.sparse import Sparse, to_scipy
 
 _PANEL = 32
 _SHIFT = 1e-13  # of each column's norm, for dependent constraints
@@ -14,8 +13,7 @@ _SHIFT = 1e-13  # of each column's norm, for dependent constraints
 
 class OrthogonalFactor:
     def __init__(self, matrix: Sparse) -> None:
-        shape = len(matrix.start) - 1, matrix.width
-        self.rows = sparse.csr_array((matrix.value, matrix.column, matrix.start), shape=shape).toarray()
+        self.rows = to_scipy(matrix).toarray()
 
     def factor(self, scaling: Scaling) -> int:
         scaled = scaling.scale_rows(self.rows)

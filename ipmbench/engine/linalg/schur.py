@@ -10,7 +10,7 @@ from ipmbench.common.compiler import FloatGrid, Floats, Indices, Ints, compiled,
 from ipmbench.engine.cones.base import Scaling
 from ipmbench.engine.endings import Stall
 from ipmbench.engine.linalg.orthogonal import OrthogonalFactor
-from ipmbench.engine.linalg.sparse import Sparse
+from ipmbench.engine.linalg.sparse import Sparse, to_scipy
 
 _SHIFT = 1e-15  # of the diagonal, relative
 _MOST_REPAIRS = 8
@@ -34,7 +34,7 @@ class Pieces(NamedTuple):
 class SchurComplement:
     def __init__(self, matrix: Sparse, orthant: int, batches: list[tuple[int, int]]) -> None:
         m = len(matrix.start) - 1
-        whole = sparse.csr_array((matrix.value, matrix.column, matrix.start), shape=(m, matrix.width))
+        whole = to_scipy(matrix)
         self.linear = whole[:, :orthant]
         self.pieces, first = [], orthant
         for order, count in batches:
@@ -58,10 +58,8 @@ class SchurComplement:
         for pieces, w in zip(self.pieces, weights[bool(self.orthant) :], strict=True):
             _add_blocks(pieces, w.reshape(-1, w.shape[-1]), upper)
         diagonal = upper.diagonal().copy()
-        for (
-            i,
-            row,
-        ) in self.dense_rows.items():  # as a sum of squares: in the sum above, their terms may cancel
+        # As sums of squares: in the sum above, their terms may cancel.
+        for i, row in self.dense_rows.items():
             diagonal[i] = np.square(scaling.scale_dual(row)).sum()
         diagonal += _SHIFT * np.where(diagonal > 0, diagonal, 1.0)
         for repairs in range(_MOST_REPAIRS):

@@ -21,6 +21,10 @@ def from_scipy(matrix: sparse.csr_array) -> Sparse:
     return Sparse(matrix.indptr.astype(np.uint32), matrix.indices.astype(np.uint32), matrix.data, matrix.shape[1])
 
 
+def to_scipy(matrix: Sparse) -> sparse.csr_array:
+    return sparse.csr_array((matrix.value, matrix.column, matrix.start), shape=(len(matrix.start) - 1, matrix.width))
+
+
 @compiled
 def residual(a: Sparse, x: Floats, b: Floats) -> Floats:
     """b − Ax."""

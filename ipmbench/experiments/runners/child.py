@@ -58,13 +58,13 @@ def _serve(tasks: "queue.SimpleQueue[bytes]", answers: BinaryIO) -> None:
     problem: Any = None
     while True:
         try:
-            subject, n, spec, settings, in_detail = pickle.loads(tasks.get())
+            subject, n, spec, settings, with_steps, with_solution = pickle.loads(tasks.get())
             if subject:
                 problem = None  # free the last one first
                 problem = subject.build()
-            observer = (lambda step: send("step", step)) if in_detail else None
+            observer = (lambda step: send("step", step)) if with_steps else None
             result = execute(problem, n, spec, settings, observer, lambda: send("started", time.process_time()))
-            send("done", result.columns(), (result.x, result.y) if in_detail else (None, None))
+            send("done", result.columns(), (result.x, result.y) if with_solution else (None, None))
         except InputError as error:
             send("failed", str(error))
         except MemoryError as error:

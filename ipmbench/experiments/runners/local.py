@@ -58,7 +58,7 @@ def run_one(run: Run, observer: Callable[[Any], None] | None = None) -> Outcome:
     """With the solution. Only a time limit needs a process of its own."""
     if run.settings["time_limit"]:
         with closing(Worker()) as worker:
-            return worker.execute(run, observer or (lambda _: None))
+            return worker.execute(run, observer, with_solution=True)
     from ipmbench.experiments.runners.in_process import execute  # slow to import
 
     result = execute(run.problem.build(), run.problem.rank, run.kernel, run.settings, observer)

@@ -40,8 +40,7 @@ class Worker:
         self.timer: threading.Timer | None = None
         self.timed_out: dict[str, Any] | None = None
 
-    def execute(self, run: Run, observer: Callable[[Any], None] | None = None) -> Outcome:
-        """With an observer, the outcome has the solution too."""
+    def execute(self, run: Run, observer: Callable[[Any], None] | None = None, with_solution: bool = False) -> Outcome:
         if self.process is None or self.process.poll() is not None:
             self._start()
         problem = f"{run.problem.name} {run.problem.digest}"
@@ -51,6 +50,7 @@ class Worker:
             run.kernel,
             run.settings,
             bool(observer),
+            with_solution,
         )
         self.problem, self.timed_out = problem, None
         try:

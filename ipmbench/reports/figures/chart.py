@@ -42,10 +42,6 @@ def _field(value: object) -> object:
     if isinstance(value, str):
         return value.replace(",", ";")
     number = float(value)  # type: ignore[arg-type]
-    return (
-        int(number)
-        if number.is_integer() and abs(number) < 1e15
-        else float(f"{number:.8g}")
-        if math.isfinite(number)
-        else "nan"
-    )
+    if not math.isfinite(number):
+        return "nan"
+    return int(number) if number.is_integer() and abs(number) < 1e15 else float(f"{number:.8g}")

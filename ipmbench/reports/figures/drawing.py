@@ -35,7 +35,6 @@ _STYLE: dict[Any, Any] = {
     "svg.hashsalt": "ipmbench",
 }
 _NO_DATE: dict[str, dict[str, None]] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}, "png": {}}
-FORMATS = tuple(_NO_DATE)
 
 
 def draw(chart: Chart, file_format: str) -> bytes:

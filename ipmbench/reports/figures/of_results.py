@@ -15,7 +15,7 @@ _MOST_STEPS = 2000  # of a profile
 
 
 def _grid(comparison: Comparison, measure: Measure) -> statistics.Grid:
-    _, grid = complete_rows(comparison, measure)
+    grid = complete_rows(comparison, measure)
     if not grid:
         raise InputError("no row has a run in every column, so there is nothing to compare")
     return grid
@@ -55,9 +55,8 @@ def against_theta(comparison: Comparison, measure: Measure) -> Chart:
 
     # Every point must be a mean over the same problems, or the curve would show their differences too.
     rows = [row for row in comparison.rows if theta(row)] if "theta" in comparison.row_settings else []
-    if len({theta(row) for row in rows}) * len({row.problem for row in rows}) > len(
-        {(r.problem, theta(r)) for r in rows}
-    ):
+    present = {(row.problem, theta(row)) for row in rows}
+    if len(present) < len({problem for problem, _ in present}) * len({value for _, value in present}):
         raise InputError("this figure needs every problem at the same values of theta; choose some with --problem")
     return _against(replace(comparison, rows=rows), measure, theta, "theta", "θ", log_x=False)
 

@@ -1,7 +1,5 @@
 """A source's table in its own layout, with our count beside each printed one."""
 
-from dataclasses import replace
-
 from ipmbench.experiments.records import kernel_of
 from ipmbench.experiments.reproduction import Pair, Rerun
 from ipmbench.reports import statistics, wording
@@ -31,10 +29,11 @@ def rerun_table(rerun: Rerun) -> Table:
     legend = wording.status_legend(rerun.records)
     if any(pair.record is None for pair in rerun.pairs):
         legend.append(words("n/a: the problem is not available."))
-    table = Table(
+    return Table(
         caption=(
             Phrase(f"{experiment.title}: {sheet.measure.title}, ours and printed."),
             *wording.all_settings(comparison),
+            *_stated_by_row(rerun, unstated, len(sheet.rows) > 1),
         ),
         stub=stub,
         headers=headers,
@@ -42,7 +41,6 @@ def rerun_table(rerun: Rerun) -> Table:
         legend=[*legend, words(verdicts.sentence(sheet))],
         parts=("ours", "printed"),
     )
-    return replace(table, caption=(*table.caption, *_stated_by_row(rerun, unstated, len(sheet.rows) > 1)))
 
 
 def _stated_by_row(rerun: Rerun, keys: list[str], by_problem: bool) -> Sentence:
