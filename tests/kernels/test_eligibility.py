@@ -45,6 +45,8 @@ def test_the_catalogue_states_what_the_check_finds(name):
         ("(t^2-1)/2 + (exp(2*(1/t-1))-2)/2", "psi(1) is -0.5"),  # Cai, row 7
         ("(t^2-1)/2 + (e-1)/e*(((e-1)/(exp(t)-1))^2-1)", "psi'(1) is -1"),  # Guerdouh, Table 2.2
         ("(t^2-1)/4 - integral(sinh(1)/sinh(x), x, 1, t)", "psi'(1) is -0.5"),  # Guerdouh, Table 1.22
+        # Guerdouh, Table 1.1
+        ("(1+2*coth(1))/(2*sinh(1)^2)*(t^2-1) + coth(t)^2 - coth(1)^2 - log(t)", "psi'(1) is -0.275938"),
         ("(t^2-1)/2 + 0.999999*(1/t-1)", "psi'(1) is 1e-06"),
         ("t^2 - 1 - 2*log(t) + 0.001*exp(-1e4*(t-3)^2)", "at t = 3"),
         ("(t^2-1)/2 - log(2*t-1)/2", "no real value"),

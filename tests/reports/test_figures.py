@@ -53,6 +53,10 @@ def test_every_kind_in_every_format(arguments):
     assert len({line.count(",") for line in Path("f.csv").read_text().splitlines()}) == 1
 
 
+def test_theta_is_not_drawn_over_different_problems():
+    assert "same values of theta" in cli("plot", "theta", OLD, status=2).stderr
+
+
 def test_the_coordinates_of_a_kernel():
     cli("plot", "kernel", "log", "-o", "f.csv")
     t, *columns = np.loadtxt("f.csv", delimiter=",", skiprows=1).T
