@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 
 import ipmbench
 from ipmbench.experiments import provenance
-from ipmbench.experiments.published import experiments
 from ipmbench.problems.model import SemidefiniteProblem
+from ipmbench.reproduction.published import experiments
 
 IPMBENCH = [sys.executable, "-m", "ipmbench"]
 

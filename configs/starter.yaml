@@ -23,10 +23,10 @@ tau: 1
 epsilon: 1e-8
 
 # method: generic                  # or predictor-corrector, full-newton; the peers highs, clarabel
-# step: line-search                # or damped(beta=0.9), default, paper
+# step: line-search                # or damped(beta=0.9), to-boundary(beta=0.75), default, paper
 # start: auto                      # or given, embedding
 # count: newton                    # or at-least-one: an outer iteration with no step counts 1
-# stop: accuracy                   # or mu: n mu < epsilon, as in the papers
+# stop: accuracy                   # or mu: n mu < epsilon, as in the papers; or gap: x.s < epsilon
 # tolerance: 1e-6                  # the largest error that the check calls optimal
 # max_iterations: 10000
 # time_limit: 600                  # seconds for each run

@@ -26,6 +26,10 @@ def needs(*libraries):
     return pytest.mark.skipif(not present, reason=f"IPMBENCH_DATA does not name a folder with {', '.join(libraries)}")
 
 
+def library_folder(name):
+    return Path(os.environ["IPMBENCH_DATA"], name)
+
+
 def cli(*arguments, status=0):
     result = CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False)
     assert result.exit_code == status, result.output

@@ -8,8 +8,8 @@ problems:
   - netlib/degen3
   - netlib/nug05
   - netlib/nug06
-  # netlib/nug07 is printed, but is not available
-  # netlib/nug08 is printed, but is not available
+  - netlib/nug07
+  - netlib/nug08
   - netlib/qap8
   - netlib/scsd1
   - netlib/scsd6

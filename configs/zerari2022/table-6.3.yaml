@@ -3,8 +3,8 @@ name: zerari2022-table-6.3
 problems:
   - zerari3
 kernels:
-  - exp-fraction-integral(p=1)   # p is assumed: not stated
-  - log-growth(p=1)              # likewise
+  - exp-fraction-integral(p=1)   # assumed: p is not stated
+  - log-growth(p=1)              # assumed: p is not stated
   - log-power-pq(p=1,q=log(n))
 theta: [0.1, 0.5, 0.9]          # stated
 tau: 1                          # stated

@@ -30,8 +30,8 @@ problems:
   - sdplib/truss3
   - sdplib/truss4
 kernels:
-  - exp-fraction-integral(p=1)   # p is assumed: not stated
-  - log-growth(p=1)              # likewise
+  - exp-fraction-integral(p=1)   # assumed: p is not stated
+  - log-growth(p=1)              # assumed: p is not stated
   - log-power-pq(p=1,q=log(n))
 theta: 0.9                      # stated
 tau: 1                          # stated

@@ -9,6 +9,13 @@ from ipmbench.cli import options
 @click.command("reproduce")
 @click.argument("sources", metavar="[SOURCE]...", nargs=-1)
 @click.option("--table", "tables", metavar="T", multiple=True, help="Only this table, such as 1.3; may be repeated.")
+@click.option(
+    "--settings",
+    type=click.Choice(["stated", "inferred", "both"], False),
+    default="both",
+    show_default=True,
+    help="As the source states them, or as its counts imply.",
+)
 @click.option("--list", "listing", is_flag=True, help="List the tables and their configs; run nothing.")
 @click.option("--summary", is_flag=True, help="Print only the verdicts and the claims.")
 @click.option("--out", type=options.PATH, default="results/reproduce", show_default=True, help="The results folder.")
@@ -22,6 +29,7 @@ def command(
     *,
     sources: Sequence[str],
     tables: Sequence[str],
+    settings: str,
     listing: bool,
     summary: bool,
     out: Path,
@@ -37,25 +45,11 @@ def command(
     A SOURCE is elghami2005, guerdouh2024, zerari2022, benhadid2020 or cai2014. The default is all.
     """
     from ipmbench.cli.progress import watch_sweep
-    from ipmbench.experiments.published import experiments
-    from ipmbench.experiments.reproduction import reproduce
     from ipmbench.experiments.sweep import Sweep
     from ipmbench.reports import formats
-    from ipmbench.reports.reproduction import claims, verdicts
-    from ipmbench.reports.reproduction.tables import rerun_table
-    from ipmbench.reports.table import simple_table
+    from ipmbench.reproduction import selection
 
-    chosen = experiments(sources, tables)
-    if listing:
-        rows = [[e.source, e.table, str(e.config), str(len(e.cells))] for e in chosen]
-        shown = [
-            simple_table("The tables that can be rerun.", ["source", "table", "config", "printed cells"], rows, stubs=3)
-        ]
-    else:
-        reruns = reproduce(chosen, Sweep(out, jobs, scheduler, force, watch_sweep))
-        shown = [
-            *([] if summary else map(rerun_table, reruns)),
-            *verdicts.verdict_tables(reruns),
-            *claims.claim_tables(reruns),
-        ]
+    chosen = selection.select(sources, tables)
+    sweep = Sweep(out, jobs, scheduler, force, watch_sweep)
+    shown = [selection.listing(chosen)] if listing else selection.reproduced(chosen, settings, sweep, summary)
     options.emit(formats.render(shown, file_format, standalone), output)

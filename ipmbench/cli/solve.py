@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from ipmbench.engine.result import Step
 
 _SUMMARY = (
-    *("status", "message", "objective", "iterations", "newton_steps", "outer"),
+    *("status", "message", "objective", "iterations", "newton_steps", "outer", "short_step_exits"),
     *("primal_residual", "dual_residual", "gap", "certificate_error"),
     *("started_from", "xi_value", "small_pivots", "refinements", "cpu_seconds", "cpu_spread"),
 )
@@ -41,7 +41,7 @@ def command(problem: str, kernel: str, assignments: Sequence[str], as_json: bool
     record = run_one(run, _log).record
     click.echo()
     for name in _SUMMARY:
-        if (value := record[name]) not in (None, ""):
+        if (value := record[name]) not in (None, "") and (name != "short_step_exits" or record["shortest_step"]):
             text = format(value, ".10g" if name == "objective" else ".3g") if isinstance(value, float) else value
             click.echo(f"{name:<18}{text}")
 

@@ -35,14 +35,18 @@ def shipped(relative: str) -> Path:
     return (package / "_data" if (package / "_data").is_dir() else package.parent) / relative
 
 
-def read_text(path: Path, limit: int = limits.FILE_BYTES) -> str:
-    """The text of a file, with every line ended by a line feed alone."""
+def read_bytes(path: Path, limit: int = limits.FILE_BYTES) -> bytes:
     try:
         with path.open("rb") as file:
-            data = _read_up_to(file, limit)
+            return _read_up_to(file, limit)
     except (OSError, ValueError) as error:
         cause = error.cause if isinstance(error, InputError) else getattr(error, "strerror", error)
         raise InputError(f"cannot read {path}: {cause}") from None
+
+
+def read_text(path: Path, limit: int = limits.FILE_BYTES) -> str:
+    """The text of a file, with every line ended by a line feed alone."""
+    data = read_bytes(path, limit)
     with located(Place(str(path))):
         return decode(unpack(data, limit), str(path))
 

@@ -27,6 +27,11 @@ class Point(NamedTuple):
     def gap(self) -> float:
         return float(self.scaling.lam.dot(self.scaling.lam))
 
+    @property
+    def mean_product(self) -> float:
+        """xᵀs/n."""
+        return self.gap / len(self.scaling.lam)
+
 
 class Formulation:
     """The problem itself. A direction also removes the residuals, so that rounding does not pile up."""
@@ -83,6 +88,10 @@ class Formulation:
     def linearise(self, point: Point) -> None:
         """One factorisation, which serves every `direction` from this point."""
         self.system.factor(point.scaling)
+        self.measure_residuals(point)
+
+    def measure_residuals(self, point: Point) -> None:
+        """Later directions start from this point, with the factorisation that there is."""
         self.r_p, self.r_d = self.residuals(point)
         self.allowed_error = self.rounding_error(point)
 
@@ -123,21 +132,24 @@ class Embedding(Formulation):
 
     def linearise(self, point: Point) -> None:
         super().linearise(point)
-        self.here, self.centre = point, point.scaling.diagonal(point.scaling.lam)
-        self.allowed_error += _SHARE_OF_RESIDUAL * point.gap / self.cone.rank
+        self.factored, self.centre = point, point.scaling.diagonal(point.scaling.lam)
         # The direction with dt = t, as a correction to the point: a smaller and better posed system.
         self.r_d[0] = -2 * point.s[0]
         correction = self.system.solve(self.r_p, self.r_d, -2 * self.centre, self.allowed_error)
         self.homogeneous = correction.add(1.0, Direction(point.x, point.y, point.s, self.centre, self.centre))
-        self.drift = self.cone.rank + self._normalisation(point.x, point.y)
         self.pivot = self._normalisation(self.homogeneous.dx, self.homogeneous.dy)
 
+    def measure_residuals(self, point: Point) -> None:
+        super().measure_residuals(point)
+        self.gap = point.gap
+        self.allowed_error += _SHARE_OF_RESIDUAL * self.gap / self.cone.rank
+        self.drift = self.cone.rank + self._normalisation(point.x, point.y)
+
     def direction(self, g: Floats) -> Direction:
-        point = self.here
-        w = (point.gap + self.centre.dot(g)) / self.cone.rank  # after a full step
+        w = (self.gap + self.centre.dot(g)) / self.cone.rank  # after a full step
         r_d = plus(self.r_d, -w, self.c_bar)
-        r_d[0] = g[0] * math.sqrt(point.s[0] / point.x[0])  # so that dt = 0 in this part
-        size = max(1.0, abs(w) * self.cone.rank / point.gap)
+        r_d[0] = g[0] * math.sqrt(self.factored.s[0] / self.factored.x[0])  # so that dt = 0 in this part
+        size = max(1.0, abs(w) * self.cone.rank / self.gap)
         fixed_t = self.system.solve(plus(self.r_p, -w, self.b_bar), r_d, g, size * self.allowed_error)
         share = -(self.drift + self._normalisation(fixed_t.dx, fixed_t.dy)) / self.pivot
         if not math.isfinite(share):

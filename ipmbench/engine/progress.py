@@ -83,6 +83,12 @@ class Progress:
         self.point = point
         self.log(mu, psi, alpha)
 
+    def ends_on_short_step(self, alpha: float, psi: float) -> bool:
+        """The setting `shortest_step`: the inner loop ends although Ψ > τ."""
+        ends = bool(alpha < (self.settings.shortest_step or 0) and psi > self.settings.tau)
+        self.answer.short_step_exits += ends
+        return ends
+
     def log(self, mu: float, psi: float, alpha: float | None) -> None:
         if self.observer:
             began = time.process_time()
@@ -94,6 +100,8 @@ class Progress:
     def should_stop(self, mu: float) -> bool:
         if self.settings.stop == "mu":
             return self.formulation.cone.rank * mu < self.settings.epsilon
+        if self.settings.stop == "gap":
+            return self.point.gap < self.settings.epsilon
         if self.judge(mu):
             return True
         patience = _PATIENCE_NEAR if self.best_error < _NEAR else _PATIENCE_FAR

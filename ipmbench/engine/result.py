@@ -31,6 +31,7 @@ class Answer:
     newton_steps: int = 0
     outer: int = 0
     idle_outer: int = 0  # outer iterations in which no step was needed
+    short_step_exits: int = 0  # inner loops that `shortest_step` ended
     logging_seconds: float = 0.0  # spent in the observer, and so not part of the time
     details: dict[str, Any] = field(default_factory=dict)
 
@@ -45,6 +46,7 @@ class Result:
     newton_steps: int | None = None
     idle_outer: int | None = None
     outer: int | None = None
+    short_step_exits: int | None = None
     objective: float | None = None
     primal_residual: float | None = None
     dual_residual: float | None = None

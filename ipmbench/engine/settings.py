@@ -18,21 +18,43 @@ Value = str | bool | float | None
 
 _LIMITS: dict[str, Value] = {"tolerance": 1e-6, "time_limit": None, "repeats": 1}
 _PEER: dict[str, Value] = {"epsilon": 1e-8, "max_iterations": 10_000, **_LIMITS}
-_UNSCALED: dict[str, Value] = {"scaling": False, "presolve": False}
 
 # The settings that each method heeds, with their defaults. It ignores the others.
 METHODS: dict[str, dict[str, Value]] = {
     "generic": {
-        **{"theta": 0.99, "tau": 1, "epsilon": 1e-8, "step": "line-search(limit=2)", "start": "auto"},
-        **{"count": "newton", "stop": "accuracy", **_UNSCALED, "max_iterations": 10_000, **_LIMITS},
+        "theta": 0.99,
+        "tau": 1,
+        "epsilon": 1e-8,
+        "step": "line-search(limit=2)",
+        "start": "auto",
+        "count": "newton",
+        "stop": "accuracy",
+        "mu0": 1,
+        "newton_matrix": "each-step",
+        "shortest_step": None,
+        "scaling": False,
+        "presolve": False,
+        "max_iterations": 10_000,
+        **_LIMITS,
     },
     "full-newton": {
-        **{"theta": "1/(5*sqrt(2)*n)", "tau": 1 / 16, "epsilon": 1e-8, "xi": "auto"},
-        **{**_UNSCALED, "max_iterations": None, **_LIMITS},
+        "theta": "1/(5*sqrt(2)*n)",
+        "tau": 1 / 16,
+        "epsilon": 1e-8,
+        "xi": "auto",
+        "scaling": False,
+        "presolve": False,
+        "max_iterations": None,
+        **_LIMITS,
     },
     "predictor-corrector": {
-        **{"tau": "n", "epsilon": 1e-8, "start": "auto", "scaling": True, "presolve": True},
-        **{"max_iterations": 500, **_LIMITS},
+        "tau": "n",
+        "epsilon": 1e-8,
+        "start": "auto",
+        "scaling": True,
+        "presolve": True,
+        "max_iterations": 500,
+        **_LIMITS,
     },
     "highs": _PEER,
     "clarabel": _PEER,
@@ -57,6 +79,9 @@ class Settings:
     start: str = "auto"
     count: str = "newton"
     stop: str = "accuracy"
+    mu0: float | str = 1
+    newton_matrix: str = "each-step"
+    shortest_step: float | None = None
     scaling: bool = False
     presolve: bool = False
 
@@ -81,15 +106,21 @@ class Number:
 
     def __call__(self, key: str, text: str) -> Value:
         if text.lower() == self.word:
-            return self.word
+            return None if self.word == "none" else self.word
         spelling = calls.expression_in_n(text)
         return spelling if formula.parse(spelling, ["n"]).names() else self.checked(key, calls.constant(spelling))
 
     def checked(self, key: str, value: float, where: str = "") -> float:
         if not 0 < value < self.below or (self.whole and not value.is_integer()):
-            wanted = "be positive" if self.below == math.inf else f"lie strictly between 0 and {self.below:,.0f}"
+            wanted = (
+                "be positive" if self.below == math.inf else f"lie strictly between 0 and {_limit_text(self.below)}"
+            )
             raise InputError(f"{key} must {wanted}{' and whole' * self.whole}, but is {value:g}{where}")
         return int(value) if value.is_integer() and value < 1e15 else value
+
+
+def _limit_text(limit: float) -> str:
+    return f"{limit:,.0f}" if limit < 1e15 else formula.number_text(limit)
 
 
 def _switch(key: str, text: str) -> Value:
@@ -111,7 +142,10 @@ SETTINGS = {
     "step": Setting(lambda _, text: steps.label(text), f"The step rule: {', '.join(steps.names())}."),
     "start": Setting(Words("auto", "given", "embedding"), "auto, given or embedding."),
     "count": Setting(Words("newton", "at-least-one"), "What `iterations` counts: newton or at-least-one."),
-    "stop": Setting(Words("accuracy", "mu"), "The stopping rule: accuracy or mu."),
+    "stop": Setting(Words("accuracy", "mu", "gap"), "The stopping rule: accuracy, mu or gap."),
+    "mu0": Setting(Number(below=1e100, word="mean"), "The first mu, or mean for x.s/n."),
+    "newton_matrix": Setting(Words("each-step", "each-outer"), "When it is rebuilt: each-step or each-outer."),
+    "shortest_step": Setting(Number(below=1, word="none"), "A shorter step ends the inner loop."),
     "xi": Setting(Number(below=1e12, word="auto"), "The size of the full-Newton start, or auto."),
     "scaling": Setting(_switch, "Scale the problem first: true or false."),
     "presolve": Setting(_switch, "Presolve an LP first: true or false."),
@@ -120,7 +154,7 @@ SETTINGS = {
     "time_limit": Setting(Number(below=1e8), "The limit on a run, in seconds."),
     "repeats": Setting(Number(below=1e4, whole=True), "Time the run this often and report the median."),
 }
-_ALIASES = {"θ": "theta", "ϑ": "theta", "τ": "tau", "ε": "epsilon", "ϵ": "epsilon", "ξ": "xi", "ψ": "psi"}
+_ALIASES = {"θ": "theta", "ϑ": "theta", "τ": "tau", "ε": "epsilon", "ϵ": "epsilon", "ξ": "xi", "ψ": "psi", "μ0": "mu0"}
 
 
 def plain_key(key: str) -> str:

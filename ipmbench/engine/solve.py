@@ -89,9 +89,10 @@ def _solve_and_judge(problem: Problem, method: Callable[[Problem], Answer], sett
         newton_steps=answer.newton_steps,
         idle_outer=answer.idle_outer,
         outer=answer.outer,
+        short_step_exits=answer.short_step_exits,
         **answer.details,
     )
-    # Under `stop: mu` a run that stalls has not done what its count is meant to measure.
+    # Under `stop: mu` or `gap` a run that stalls has not done what its count is meant to measure.
     ended_normally = end is None or (isinstance(end, Stall) and settings.stop == "accuracy")
     # A certificate is a proof, so it outranks a point that is merely within the tolerance.
     in_doubt = worst > min(settings.epsilon, settings.tolerance)
@@ -148,7 +149,7 @@ def _without_objective(problem: Problem) -> Problem:
 
 def _with_feasibility(ray: Result, second: Result) -> Result:
     """Join a run that found a ray of descent with the run that looked for a feasible point."""
-    names = ("iterations", "newton_steps", "idle_outer", "outer")
+    names = ("iterations", "newton_steps", "idle_outer", "outer", "short_step_exits")
     counts = {name: getattr(ray, name) + getattr(second, name) for name in names}
     if second.status is Status.OPTIMAL:
         return replace(ray, primal_residual=second.primal_residual, **counts)

@@ -16,6 +16,7 @@ from ipmbench.kernels import calls, formula
 from ipmbench.kernels.catalogue import CATALOGUE
 from ipmbench.kernels.spec import KernelSpec, own_kernel, parse_kernel
 from ipmbench.problems.generators import Recipe
+from ipmbench.problems.libraries import MissingLibraryError
 from ipmbench.problems.lookup import ProblemFile, find_problems
 from ipmbench.problems.model import Problem
 
@@ -62,12 +63,15 @@ class Config:
         }
 
 
-def read_config(path: Path) -> Config:
-    return build_config(from_yaml(read_text(path, limits.CONFIG_BYTES), str(path)), path.stem, path.parent)
+def read_config(path: Path, absent: list[MissingLibraryError] | None = None) -> Config:
+    return build_config(from_yaml(read_text(path, limits.CONFIG_BYTES), str(path)), path.stem, path.parent, absent)
 
 
-def build_config(root: Node, name: str, folder: Path) -> Config:
-    """`name` is the default name, and paths are relative to `folder`."""
+def build_config(root: Node, name: str, folder: Path, absent: list[MissingLibraryError] | None = None) -> Config:
+    """`name` is the default name, and paths are relative to `folder`.
+
+    With a list `absent`, a library's problem that is not on this machine is noted there and left out.
+    """
     if not isinstance(root, Pairs):
         raise InputError("a config is a list of `key: value` lines; `ipmbench init` writes one", root.place)
     given = _keyed(root, plain_key)
@@ -81,7 +85,18 @@ def build_config(root: Node, name: str, folder: Path) -> Config:
         name = _text(given["name"][1], "name").text
     axes = {key: _axis(key, node) for key, (_, node) in given.items() if key in SETTINGS}
     kernels = _entries(given["kernels"][1] if "kernels" in given else Text("log", root.place), "kernels", _kernels)
-    problems = _entries(given["problems"][1], "problems", lambda node: _problems(node, folder))
+
+    def problems_here(node: Node) -> Iterator[Entry[Source]]:
+        try:
+            yield from _problems(node, folder)
+        except MissingLibraryError as error:
+            if absent is None:
+                raise
+            absent.append(error)
+
+    problems = _entries(given["problems"][1], "problems", problems_here)
+    if absent and not problems:
+        raise absent[-1]
     return Config(name, problems, kernels, axes, root.place)
 
 

@@ -115,6 +115,11 @@ class Planner:
                     value_at(key, value, max(subject.rank, 1))
                 if key == "start" and "given" in axis.values and not subject.has_start:
                     raise InputError(f"{subject.name} has no given start; use start: auto or embedding")
+                if key == "newton_matrix" and "each-outer" in axis.values and subject.is_sdp:
+                    raise InputError(
+                        f"newton_matrix: each-outer has no meaning for the SDP {subject.name}, "
+                        "whose Newton system has no unscaled form to keep; set it for the LPs alone"
+                    )
         choices = itertools.product(*(axis.values for axis in heeded.values()))
         return [complete({"method": method, **dict(zip(heeded, choice, strict=True))}) for choice in choices]
 

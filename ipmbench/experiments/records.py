@@ -3,7 +3,7 @@
 import math
 from typing import TYPE_CHECKING, Any
 
-from ipmbench.engine.settings import SETTINGS, value_at
+from ipmbench.engine.settings import value_at
 from ipmbench.experiments import provenance
 from ipmbench.kernels import calls
 from ipmbench.kernels.spec import KernelSpec
@@ -13,13 +13,16 @@ if TYPE_CHECKING:
 
 Record = dict[str, Any]
 
+# Scripts read these by position too, so a new column goes at the end.
 COLUMNS = (
     *("problem", "kernel", "method", "theta", "status", "iterations", "newton_steps", "outer", "idle_outer"),
     *("objective", "primal_residual", "dual_residual", "gap", "certificate_error"),
     *("cpu_seconds", "cpu_spread", "message"),
-    *(key for key in SETTINGS if key not in ("method", "theta")),
+    *("tau", "epsilon", "step", "start", "count", "stop", "xi", "scaling", "presolve"),
+    *("tolerance", "max_iterations", "time_limit", "repeats"),
     *("n", "pairs", "theta_value", "tau_value", "xi_value", "started_from", "small_pivots", "refinements"),
     *("psi", "parameters", "built_in", "machine", "engine", "finished", "key"),
+    *("mu0", "newton_matrix", "shortest_step", "short_step_exits"),
 )
 BLANK: Record = dict.fromkeys(COLUMNS) | {"message": ""}
 

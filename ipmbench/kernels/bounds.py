@@ -66,5 +66,9 @@ def _decrease(kernel: Kernel, psi: float) -> float:
 
 def growth_exponent(spec: KernelSpec, theta_at: Callable[[int], float], tau_at: Callable[[int], float]) -> float:
     """The k for which the bound grows like nᵏ·log(n/ε), fitted over `FITTED_SIZES`."""
-    sizes = [bound(spec, n, theta_at(n), tau_at(n), 1.0).inner / theta_at(n) for n in FITTED_SIZES]
-    return float(np.polyfit(np.log(FITTED_SIZES), np.log(sizes), 1)[0])
+    return fitted_power([bound(spec, n, theta_at(n), tau_at(n), 1.0).inner / theta_at(n) for n in FITTED_SIZES])
+
+
+def fitted_power(values: list[float]) -> float:
+    """The k for which values at `FITTED_SIZES` grow like nᵏ."""
+    return float(np.polyfit(np.log(FITTED_SIZES), np.log(values), 1)[0])

@@ -12,7 +12,7 @@ from ipmbench.common import limits
 from ipmbench.common.errors import InputError, unknown
 from ipmbench.common.files import unpack, write_atomically
 from ipmbench.problems import libraries
-from ipmbench.problems.files import impostor
+from ipmbench.problems.files import SUFFIXES, impostor
 
 _PAUSES = (0.5, 2.0)  # seconds before the second and the third attempt
 
@@ -32,7 +32,8 @@ class Download(NamedTuple):
 
     @property
     def file_name(self) -> str:
-        return self.name + (".dat-s" if self.library == "sdplib" else ".mps")
+        suffix = SUFFIXES.search(self.url)
+        return self.name + (suffix[1].lower() if suffix and suffix[1] in (".dat-s", ".mat") else ".mps")
 
     def addresses(self, mirror: str | None) -> list[str]:
         """A mirror is a served data folder, or holds the files under their original names or paths."""

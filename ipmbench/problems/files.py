@@ -3,13 +3,13 @@
 import re
 from pathlib import Path
 
-from ipmbench.common.errors import InputError, Place
-from ipmbench.common.files import read_text
+from ipmbench.common.errors import InputError, Place, located
+from ipmbench.common.files import read_bytes, read_text, unpack
 from ipmbench.problems.model import Problem
 from ipmbench.problems.mps import read_mps
 from ipmbench.problems.sdpa import read_sdpa
 
-SUFFIXES = re.compile(r"(\.(mps|sif|fmps|dat-s))?(\.(gz|bz2|xz))?$", re.IGNORECASE)
+SUFFIXES = re.compile(r"(\.(mps|sif|fmps|dat-s|mat))?(\.(gz|bz2|xz))?$", re.IGNORECASE)
 
 _IMPOSTORS = {
     r"\s*$": "the file is empty",
@@ -28,10 +28,16 @@ def impostor(text: str) -> str | None:
 
 
 def read_problem(path: Path, name: str) -> Problem:
+    suffix = SUFFIXES.search(path.name)
+    kind = (suffix[2] or "").lower() if suffix else ""
+    if kind == "mat":
+        from ipmbench.problems.matlab import read_matlab
+
+        data = read_bytes(path)
+        with located(Place(str(path))):
+            return read_matlab(unpack(data), name)
     text = read_text(path)
     if cause := impostor(text):
         raise InputError(cause, Place(str(path)))
-    suffix = SUFFIXES.search(path.name)
-    kind = (suffix[2] or "").lower() if suffix else ""
     is_sdpa = kind == "dat-s" if kind else re.match(r'\s*(["*].*\n\s*)*[0-9]', text) is not None
     return (read_sdpa if is_sdpa else read_mps)(text, name, str(path))

@@ -77,6 +77,10 @@ def _cube(name: str, m: int, a: float) -> Problem:
 @cache
 def generators() -> dict[str, Generator]:
     examples = tomllib.loads(shipped("problems/examples.toml").read_text(encoding="utf-8"))
+    for name, data in examples.items():
+        if "like" in data:
+            examples[name] = data = examples[data["like"]] | data
+            data["b"] = np.array(data["A"], dtype=float) @ data["x"]
     fixed = {
         name: Generator(
             partial(_fixed, example=data),

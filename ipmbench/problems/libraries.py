@@ -12,7 +12,7 @@ from ipmbench.common.files import shipped
 from ipmbench.problems.files import SUFFIXES
 
 CREDITS = {
-    "netlib": "The Netlib LP collection, kept by David M. Gay; nug05 and nug06 are from Csaba Mészáros's test set.",
+    "netlib": "The Netlib LP collection, kept by David M. Gay; nug05 to nug08 are from Csaba Mészáros's test set.",
     "netlib-infeas": "The infeasible Netlib LPs, collected by John W. Chinneck.",
     "sdplib": "SDPLIB 1.2, by Brian Borchers; please cite Optim. Methods Softw. 11 (1999) 683-690.",
 }
@@ -20,6 +20,10 @@ CREDITS = {
 
 class MissingLibraryError(InputError):
     """A problem that `ipmbench fetch` would bring."""
+
+    @property
+    def cure(self) -> str:
+        return self.cause.rpartition("; ")[2]
 
 
 @cache

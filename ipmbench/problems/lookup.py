@@ -49,8 +49,11 @@ def _has_suffix(name: str) -> bool:
 
 def _in_library(library: str, pattern: str) -> list[ProblemFile]:
     present = libraries.present(library)
-    known = {name: name for name in present} | {name.lower(): name for name in libraries.manifest(library)}
-    names = sorted(fnmatch.filter(known, pattern))
+    listed = libraries.manifest(library)
+    known = {name: name for name in present} | {name.lower(): name for name in listed}
+    # A pattern keeps the meaning that it had in earlier releases, so it passes over what has joined a library since.
+    later = {name.lower() for name, row in listed.items() if row.get("by_name_only")} - {pattern}
+    names = sorted(fnmatch.filter(known.keys() - later, pattern))
     if not names:
         raise unknown(f"{library} problem", pattern, known.values(), f"see `ipmbench list-problems {library}`")
     absent = [known[name] for name in names if name not in present]

@@ -46,6 +46,7 @@ class Table:
     footer: Sequence[Line] = ()
     legend: Sequence[Sentence] = ()
     parts: Sequence[str] = field(default=("",))  # what stands side by side under each header
+    in_csv: "Table | None" = None  # stands in for this table in CSV, whose columns keep the names that scripts know
 
     def pieces(self, widths: Sequence[float], room: float) -> Iterator["Table"]:
         """Split by columns, as evenly as can be, so that the `widths` of each piece fit into `room`."""

@@ -2,7 +2,8 @@
 
 from ipmbench.engine import steps
 from ipmbench.engine.formulations import Formulation, Point
-from ipmbench.engine.line import newton_line, proximity
+from ipmbench.engine.line import proximity
+from ipmbench.engine.newton_matrix import NEWTON_MATRICES
 from ipmbench.engine.progress import Progress
 from ipmbench.engine.settings import Settings
 from ipmbench.kernels.kernel import Kernel
@@ -10,7 +11,8 @@ from ipmbench.kernels.kernel import Kernel
 
 def run(formulation: Formulation, point: Point, kernel: Kernel, settings: Settings, progress: Progress) -> None:
     step_length = steps.rule(settings.step, kernel)
-    mu = 1.0
+    newton = NEWTON_MATRICES[settings.newton_matrix](formulation, kernel)
+    mu = point.mean_product if settings.mu0 == "mean" else float(settings.mu0)
     progress.begin(formulation, point, mu)
     while not progress.should_stop(mu):
         mu *= 1 - settings.theta  # in this very form: the printed counts follow its rounding
@@ -18,8 +20,9 @@ def run(formulation: Formulation, point: Point, kernel: Kernel, settings: Settin
         progress.new_outer(mu, psi)
         while psi > settings.tau:
             progress.allow_step()
-            formulation.linearise(point)
-            line = newton_line(formulation, kernel, point, mu, psi)
+            line = newton.line(point, mu, psi)
             point, alpha = formulation.step(point, step_length(line), line.direction)
             psi = proximity(kernel, point, mu)
             progress.stepped(point, mu, psi, alpha)
+            if progress.ends_on_short_step(alpha, psi):
+                break

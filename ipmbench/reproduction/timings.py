@@ -4,10 +4,10 @@ from collections import Counter
 from statistics import fmean, geometric_mean
 
 from ipmbench.engine.endings import SOLVED
-from ipmbench.experiments.reproduction import Rerun
 from ipmbench.reports import wording
 from ipmbench.reports.comparison import MEASURES, compare
 from ipmbench.reports.table import FAILED, Cell, Header, Line, Phrase, Table, words
+from ipmbench.reproduction.rerun import Rerun
 
 _CPU = MEASURES["cpu"]
 
@@ -21,7 +21,7 @@ def _ratios(rerun: Rerun, problem: str) -> tuple[float | None, float]:
 
 
 def _problems(rerun: Rerun) -> list[str]:
-    return list(dict.fromkeys(cell.problem for cell in rerun.experiment.cells))
+    return list(dict.fromkeys(pair.printed.problem for pair in rerun.pairs if pair.record))
 
 
 def sentence(rerun: Rerun) -> str:
@@ -52,9 +52,16 @@ def timing_table(rerun: Rerun) -> Table:
         cells += [Cell(f"{cell.seconds:g}") for cell in rerun.experiment.cells if cell.problem == problem]
         lines.append(Line([words(problem)], [*cells, Cell(f"{printed:.2f}")]))
     return Table(
-        (Phrase(f"{rerun.experiment.title}: CPU seconds."), *wording.all_settings(compare(rerun.records))),
+        (
+            Phrase(f"{rerun.experiment.title}: CPU seconds, under the {rerun.settings} settings."),
+            *wording.all_settings(compare(rerun.records)),
+        ),
         [Phrase("problem")],
         [Header(name, words(name)) for name in names],
         lines,
-        legend=[*wording.status_legend(rerun.records), words(sentence(rerun))],
+        legend=[
+            words(f"Not in the source: {rerun.unstated}."),
+            *wording.status_legend(rerun.records),
+            words(sentence(rerun)),
+        ],
     )

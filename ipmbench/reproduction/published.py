@@ -1,6 +1,7 @@
-"""The tables that the sources print, with the config that reruns each."""
+"""The tables that the sources print, with the configs that rerun each."""
 
 import csv
+import re
 import tomllib
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,6 +13,9 @@ from ipmbench.common.errors import unknown
 from ipmbench.common.files import shipped
 from ipmbench.engine.settings import Value, read_setting
 
+STATED, INFERRED = SETS = ("stated", "inferred")  # of settings: as the source states them, and as its counts imply
+_MARKED_LINE = re.compile(r"(?m)^[ -]*([^#\n]+?) +# (inferred|assumed)\b")
+
 
 class PrintedCell(NamedTuple):
     problem: str
@@ -21,20 +25,11 @@ class PrintedCell(NamedTuple):
     seconds: float | None
 
 
-class Claim(NamedTuple):
-    """That one of `kernels` is best in the most rows of `tables`, or that it is level with `level_with`."""
-
-    text: str
-    tables: list[str]
-    kernels: list[str]
-    level_with: str | None = None
-
-
 @dataclass(frozen=True)
 class Experiment:
     source: str
     table: str
-    config: Path
+    config: Path  # serves for each set of settings that has no config of its own
 
     @property
     def title(self) -> str:
@@ -49,9 +44,30 @@ class Experiment:
         """How the source arranges the table; the keys are explained in sources.toml."""
         return dict(sources()[self.source].get("layout", {}).get(self.table, {}))
 
+    def config_of(self, settings: str) -> Path:
+        own = self.config.parent / settings / self.config.name
+        return own if own.exists() else self.config
+
     def kernel(self, column: str) -> str:
         """The kernel that is run for a printed column."""
         return str(sources()[self.source].get("run_as", {}).get(column, column))
+
+    def problems(self, printed: str) -> list[str]:
+        """The names under which a printed problem may have been run."""
+        return [printed, *sources()[self.source].get("variants", {}).get(printed, [])]
+
+
+def unstated_settings(config: Path) -> str:
+    """What a config marks as inferred or assumed, in words."""
+    marked: dict[str, dict[str, list[str]]] = {"inferred": {}, "assumed": {}}
+    for line, mark in _MARKED_LINE.findall(config.read_text(encoding="utf-8")):
+        entry, _, own = line.partition(": {")
+        marked[mark].setdefault((own.rstrip("}") or entry).replace(": ", " = "), []).extend([entry] if own else [])
+    sentences = []
+    for mark, found in marked.items():
+        named = [f"{setting} for {' and '.join(entries)}" if entries else setting for setting, entries in found.items()]
+        sentences += [f"{mark}: {', '.join(named)}"] if named else []
+    return "; ".join(sentences) or "none"
 
 
 @cache
@@ -59,8 +75,12 @@ def sources() -> dict[str, dict[str, Any]]:
     return tomllib.loads(shipped("results/published/sources.toml").read_text(encoding="utf-8"))
 
 
-def claims(source: str) -> list[Claim]:
-    return [Claim(**claim) for claim in sources()[source].get("claims", [])]
+def chosen_sources(wanted: Sequence[str]) -> list[str]:
+    names = list(dict.fromkeys(name.lower() for name in wanted or sources()))
+    for name in names:
+        if name not in sources():
+            raise unknown("source", name, sources())
+    return names
 
 
 @cache
@@ -76,14 +96,8 @@ def _printed(source: str) -> dict[str, list[PrintedCell]]:
 
 def experiments(wanted_sources: Sequence[str] = (), wanted_tables: Sequence[str] = ()) -> list[Experiment]:
     found = []
-    for source in dict.fromkeys(name.lower() for name in wanted_sources or sources()):
-        if source not in sources():
-            raise unknown("source", source, sources())
-        mine = [
-            Experiment(source, p.stem.removeprefix("table-"), p) for p in shipped(f"configs/{source}").glob("*.yaml")
-        ]
+    for source in chosen_sources(wanted_sources):
+        configs = shipped(f"configs/{source}").glob("*.yaml")
+        mine = [Experiment(source, path.stem.removeprefix("table-"), path) for path in configs]
         found += sorted(mine, key=lambda experiment: [part.zfill(9) for part in experiment.table.split(".")])
-    for table in wanted_tables:
-        if table not in (tables := [experiment.table for experiment in found]):
-            raise unknown("table", table, [], f"choose from {', '.join(tables)}")
     return [experiment for experiment in found if experiment.table in wanted_tables or not wanted_tables]
