@@ -8,7 +8,7 @@ from pathlib import Path
 from measuring import IPMBENCH, measured, show
 
 from ipmbench.experiments import store
-from ipmbench.experiments.config import read_config
+from ipmbench.experiments.config.reading import read_config
 from ipmbench.experiments.grid import Planner
 from ipmbench.experiments.runners.in_process import execute
 

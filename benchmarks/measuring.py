@@ -9,6 +9,8 @@ import time
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from tabulate import tabulate
+
 import ipmbench
 from ipmbench.experiments import provenance
 from ipmbench.problems.model import SemidefiniteProblem
@@ -69,6 +71,6 @@ def sdpa_text(problem: SemidefiniteProblem) -> bytes:
 
 def show(*rows: list[object]) -> None:
     """A Markdown table."""
-    for row in (rows[0], ["---"] * len(rows[0]), *rows[1:]):
-        print("|", " | ".join(f"{x:.3g}" if isinstance(x, float) else str(x) for x in row), "|")
+    texts = [[f"{x:.3g}" if isinstance(x, float) else str(x) for x in row] for row in rows]
+    print(tabulate(texts, "firstrow", "github", disable_numparse=True))
     print(f"\nOn {provenance.cpu_model()}.\n", flush=True)

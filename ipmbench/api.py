@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Any
 
 from ipmbench.common.errors import InputError
 from ipmbench.experiments import store
-from ipmbench.experiments.config import build_config, read_config
+from ipmbench.experiments.config.nodes import from_python
+from ipmbench.experiments.config.reading import build_config, read_config
 from ipmbench.experiments.grid import Planner, single_run
 from ipmbench.experiments.records import COLUMNS, Record
 from ipmbench.experiments.runners.local import run_one
 from ipmbench.experiments.sweep import Sweep
-from ipmbench.experiments.tree import from_python
 from ipmbench.problems.arrays import linear_program
 from ipmbench.problems.model import Problem
 

@@ -12,13 +12,14 @@ from support import FIXTURES, ROOT
 
 from ipmbench import InputError
 from ipmbench.common.files import decode
-from ipmbench.experiments.config import build_config
-from ipmbench.experiments.tree import from_yaml
-from ipmbench.kernels import formula, symbolic, typeset
+from ipmbench.experiments.config.nodes import from_yaml
+from ipmbench.experiments.config.reading import build_config
+from ipmbench.formulas import parsing, typeset
 from ipmbench.kernels.catalogue import CATALOGUE
+from ipmbench.kernels.derivatives import derivative
 from ipmbench.kernels.spec import built_in_kernel, parse_kernel
-from ipmbench.problems.mps import read_mps
-from ipmbench.problems.sdpa import read_sdpa
+from ipmbench.problems.readers.mps import read_mps
+from ipmbench.problems.readers.sdpa import read_sdpa
 
 CASES = int(os.environ.get("IPMBENCH_FUZZ_CASES", 1000))
 NUMBERS = "0 -1 1e308 1e999 1e-999 nan inf -inf 99999999999999999999 0,5 1_0 ٣ ² 9^9^9 0^-1 t n 1/0 1e30 ."
@@ -41,9 +42,9 @@ def mutated(rng, text):
 
 def read_formula(text):
     spec = parse_kernel(text)
-    assert formula.parse(str(spec.tree), ["t", "n", *dict(spec.parameters)]) == spec.tree
+    assert parsing.parse(str(spec.tree), ["t", "n", *dict(spec.parameters)]) == spec.tree
     typeset.latex(spec.tree)
-    symbolic.derivative(spec, 10, 1)
+    derivative(spec, 10, 1)
 
 
 def texts(paths):

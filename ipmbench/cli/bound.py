@@ -18,7 +18,7 @@ from ipmbench.engine.settings import read_setting, value_at
 @options.as_json
 def command(kernel: str, n: int, assignments: Sequence[str], as_json: bool, **settings: str) -> None:
     """What theory promises: El Ghami's bound on the iterations."""
-    from ipmbench.kernels import bounds
+    from ipmbench.kernels.analysis import bounds
 
     def setting(key: str, size: int) -> float:
         with located(Place(f"--{key}")):
@@ -52,4 +52,4 @@ def command(kernel: str, n: int, assignments: Sequence[str], as_json: bool, **se
         published = {"large": spec.family.large_update, "small": spec.family.small_update}
         lines |= {f"published, {size} update, over log(n/epsilon)": text for size, text in published.items() if text}
     click.echo(f"{spec.label} at n = {n}, theta = {theta:g}, tau = {tau:g}, epsilon = {epsilon:g}\n")
-    click.echo("\n".join(f"{name:<46}{text}" for name, text in lines.items()))
+    options.emit_listing(lines.items())

@@ -25,7 +25,7 @@ def command(path: Path, baseline_path: Path, update: bool, slack: int, jobs: int
     """
     from ipmbench.cli.progress import watch_sweep
     from ipmbench.experiments import baseline
-    from ipmbench.experiments.config import read_config
+    from ipmbench.experiments.config.reading import read_config
     from ipmbench.experiments.grid import Planner
     from ipmbench.experiments.sweep import run_afresh
 

@@ -7,7 +7,7 @@ import click
 from ipmbench.cli import options
 
 if TYPE_CHECKING:
-    from ipmbench.kernels.eligibility import Examination, Finding
+    from ipmbench.kernels.analysis.eligibility import Examination, Finding
 
 _DERIVATIVES = ("psi", "psi'", "psi''", "psi'''")
 
@@ -26,17 +26,16 @@ def command(kernel: str, assignments: Sequence[str], n: int, latex: bool, as_jso
     """
     from dataclasses import asdict
 
-    from ipmbench.kernels import symbolic
-    from ipmbench.kernels.eligibility import examine
-    from ipmbench.kernels.lookalikes import lookalikes
+    from ipmbench.formulas import symbolic
+    from ipmbench.kernels.analysis.eligibility import examine
+    from ipmbench.kernels.analysis.lookalikes import lookalikes
+    from ipmbench.kernels.derivatives import derivative, general_derivatives
 
     spec = options.kernel_from(kernel, assignments)
     spec.warn_outside_range(n)
     found = examine(spec, n)
     in_general = (latex and spec.parameters) or spec.depends_on_n
-    expressions = (
-        symbolic.general_derivatives(spec) if in_general else [symbolic.derivative(spec, n, k) for k in range(4)]
-    )
+    expressions = general_derivatives(spec) if in_general else [derivative(spec, n, k) for k in range(4)]
     derivatives = list(map(symbolic.latex if latex else symbolic.text, expressions))
     equals = lookalikes(spec, n) if found.is_kernel else []
     if as_json:

@@ -3,7 +3,7 @@ from typing import Any
 import click
 
 from ipmbench.cli import options
-from ipmbench.kernels import typeset
+from ipmbench.formulas import typeset
 from ipmbench.kernels.catalogue import CATALOGUE, Family
 from ipmbench.kernels.spec import built_in_kernel
 

@@ -13,8 +13,8 @@ from ipmbench.common.errors import unknown
 def command(library: str | None, file_format: str) -> None:
     """List the built-in problems and the libraries, or one LIBRARY."""
     from ipmbench.problems import libraries
-    from ipmbench.reports import formats
-    from ipmbench.reports.table import simple_table
+    from ipmbench.reports.tables import formats
+    from ipmbench.reports.tables.table import simple_table
 
     if library and library not in libraries.CREDITS:
         raise unknown("library", library, libraries.CREDITS)
@@ -43,7 +43,7 @@ def command(library: str | None, file_format: str) -> None:
 
 
 def _built_in() -> Iterator[dict[str, Any]]:
-    from ipmbench.problems.generators import generators, recipe
+    from ipmbench.problems.families.catalogue import generators, recipe
 
     for name, generator in generators().items():
         facts = {

@@ -10,6 +10,8 @@ from typing import Any
 import click
 
 import ipmbench
+from ipmbench.cli.progress import show_compiling
+from ipmbench.common import notices
 from ipmbench.common.errors import InputError, InputWarning, unknown
 
 _COMMANDS = (
@@ -32,6 +34,7 @@ class _Commands(click.Group):
         for stream in (sys.stdout, sys.stderr):
             if isinstance(stream, io.TextIOWrapper):
                 stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+        notices.listeners[:] = [show_compiling]
         with warnings.catch_warnings():
             warnings.simplefilter("default", InputWarning)
             warnings.showwarning = lambda message, *_, **__: print(f"warning: {message}", file=sys.stderr)

@@ -1,6 +1,6 @@
 """Arguments and options that several commands share."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -8,7 +8,7 @@ import click
 
 from ipmbench.common.errors import InputError, Place
 from ipmbench.engine.settings import SETTINGS
-from ipmbench.reports import formats
+from ipmbench.reports.tables import formats
 
 if TYPE_CHECKING:
     from ipmbench.experiments.grid import Run
@@ -72,8 +72,8 @@ def _flag(key: str) -> str:
 
 
 def run_from(problem: str, kernel: str, assignments: Sequence[str], settings: dict[str, str | None]) -> "Run":
+    from ipmbench.experiments.config.nodes import Text
     from ipmbench.experiments.grid import single_run
-    from ipmbench.experiments.tree import Text
 
     given = {key: Text(text, Place(_flag(key))) for key, text in settings.items() if text is not None}
     entry: object = Text(kernel, Place("--kernel"))
@@ -98,6 +98,12 @@ def emit(text: str, path: Path | None = None) -> None:
         write_atomically(path, text)
     else:
         click.echo(text, nl=False)
+
+
+def emit_listing(rows: Iterable[Sequence[str]]) -> None:
+    from tabulate import tabulate
+
+    click.echo(tabulate(rows, tablefmt="plain", disable_numparse=True))
 
 
 def emit_json(value: object, path: Path | None = None) -> None:

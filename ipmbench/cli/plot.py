@@ -69,7 +69,7 @@ def _add_kind_of_results(kind: str, about: str) -> None:
         from ipmbench.experiments.store import read_results
         from ipmbench.reports.comparison import MEASURES, compare
         from ipmbench.reports.figures.of_results import KINDS
-        from ipmbench.reports.thesis import cautions
+        from ipmbench.reports.tables.of_results import cautions
 
         results = read_results(folder)
         records = [r for r in results.records if any(fnmatchcase(r["problem"], p) for p in patterns or "*")]
@@ -88,13 +88,13 @@ def _add_kind_of_run(kind: str, about: str) -> None:
         problem: str, kernel: str, assignments: Sequence[str], outputs: Sequence[Path], **settings: str | None
     ) -> None:
         from ipmbench.experiments.runners.local import run_one
-        from ipmbench.reports import wording
         from ipmbench.reports.figures import of_a_run
-        from ipmbench.reports.table import plain
+        from ipmbench.reports.tables import phrases
+        from ipmbench.reports.tables.table import plain
 
         run, steps = options.run_from(problem, kernel, assignments, settings), list["Step"]()
         record = run_one(run, steps.append).record
-        shown = plain(wording.stated({key: record[key] for key in ("method", "theta", "tau", "step")}))
+        shown = plain(phrases.stated({key: record[key] for key in ("method", "theta", "tau", "step")}))
         _save(
             getattr(of_a_run, kind)(steps, f"{record['problem']}, {record['kernel']}, {shown}: {record['status']}."),
             outputs,

@@ -1,16 +1,16 @@
 """Progress on standard error: a bar on a terminal, and a line now and then in a log file."""
 
-import os
 import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from pathlib import Path
+from functools import cache
 from typing import Any
 
 from ipmbench.common.errors import counted
 
 _LOG_SECONDS = 30
+_COMPILING = "compiling what this run needs, which happens once"
 
 
 @contextmanager
@@ -47,8 +47,6 @@ def bar(what: str, total: int, done: int = 0) -> Iterator[Callable[[], None]]:
 @contextmanager
 def watch_sweep(total: int, left: int) -> Iterator[Callable[[dict[str, Any]], None]]:
     print(counted(total, "run") + f", {total - left:,} already stored" * (left < total), file=sys.stderr)
-    if left:
-        announce_compilation()
     with bar("runs", total, total - left) as advance:
 
         def notify(record: dict[str, Any]) -> None:
@@ -62,8 +60,15 @@ def watch_sweep(total: int, left: int) -> Iterator[Callable[[dict[str, Any]], No
         yield notify
 
 
-def announce_compilation() -> None:
-    package = Path(__file__).parent.parent
-    cached_elsewhere = os.environ.get("NUMBA_CACHE_DIR") or not os.access(package, os.W_OK)
-    if not cached_elsewhere and not any(package.glob("engine/linalg/__pycache__/*.nbi")):
-        print("compiling the engine, which takes about a minute and happens once", file=sys.stderr)
+def show_compiling(function: str | None) -> None:
+    """A line that is overwritten on a terminal, and one line in all in a log file."""
+    if sys.stderr.isatty():
+        text = f"{_COMPILING}: {function}" if function else ""
+        print("\r" + text.ljust(len(_COMPILING) + 30), end="\r", file=sys.stderr, flush=True)
+    elif function:
+        _say_once(_COMPILING)
+
+
+@cache
+def _say_once(text: str) -> None:
+    print(text, file=sys.stderr)

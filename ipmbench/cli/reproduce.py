@@ -46,7 +46,7 @@ def command(
     """
     from ipmbench.cli.progress import watch_sweep
     from ipmbench.experiments.sweep import Sweep
-    from ipmbench.reports import formats
+    from ipmbench.reports.tables import formats
     from ipmbench.reproduction import selection
 
     chosen = selection.select(sources, tables)

@@ -17,13 +17,13 @@ def command(path: Path, out: Path | None, jobs: int | None, dry_run: bool, force
     """Run a config's grid, or resume it, and print the table."""
     from ipmbench.cli.progress import watch_sweep
     from ipmbench.experiments import store
-    from ipmbench.experiments.config import read_config
+    from ipmbench.experiments.config.reading import read_config
     from ipmbench.experiments.grid import Planner
     from ipmbench.experiments.sweep import Sweep, left_to_do
-    from ipmbench.reports import formats, wording
     from ipmbench.reports.comparison import compare
-    from ipmbench.reports.table import plain
-    from ipmbench.reports.thesis import thesis_table
+    from ipmbench.reports.tables import formats, phrases
+    from ipmbench.reports.tables.of_results import results_table
+    from ipmbench.reports.tables.table import plain
 
     config = read_config(path)
     runs, folder = (
@@ -37,10 +37,10 @@ def command(path: Path, out: Path | None, jobs: int | None, dry_run: bool, force
         )
         for run in left:
             click.echo(
-                f"{run.problem.name}  {run.kernel.label if run.kernel else '-'}  {plain(wording.stated(run.settings))}"
+                f"{run.problem.name}  {run.kernel.label if run.kernel else '-'}  {plain(phrases.stated(run.settings))}"
             )
         click.echo(f"{counted(len(runs), 'run')}, with {len(left):,} left to do in {folder}")
         return
     results = Sweep(folder, jobs, scheduler, force, watch_sweep).run(config.name, config.resolved(), runs)
     click.echo(f"results are in {folder}", err=True)
-    options.emit(formats.render([thesis_table(compare(results.records), "iterations", results.name)], "text"))
+    options.emit(formats.render([results_table(compare(results.records), "iterations", results.name)], "text"))

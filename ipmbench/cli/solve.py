@@ -24,26 +24,26 @@ def command(problem: str, kernel: str, assignments: Sequence[str], as_json: bool
 
     PROBLEM is a built-in name, a library entry such as netlib/afiro, or a file.
     """
-    from ipmbench.cli.progress import announce_compilation
     from ipmbench.experiments.runners.local import run_one
-    from ipmbench.reports import wording
-    from ipmbench.reports.table import plain
+    from ipmbench.reports.tables import phrases
+    from ipmbench.reports.tables.table import plain
 
     run = options.run_from(problem, kernel, assignments, settings)
-    announce_compilation()
     if as_json:
         options.emit_json(run_one(run).record)
         return
     click.echo(f"{run.problem.name}, n = {run.problem.rank}" + (f", kernel {run.kernel.label}" if run.kernel else ""))
-    click.echo(plain(wording.stated(run.settings)) + "\n")
+    click.echo(plain(phrases.stated(run.settings)) + "\n")
     if run.kernel:
         click.echo(f"{'outer':>7}{'step':>7}{'mu':>12}{'Psi':>12}{'alpha':>12}{'x.s':>12}")
     record = run_one(run, _log).record
     click.echo()
-    for name in _SUMMARY:
-        if (value := record[name]) not in (None, "") and (name != "short_step_exits" or record["shortest_step"]):
-            text = format(value, ".10g" if name == "objective" else ".3g") if isinstance(value, float) else value
-            click.echo(f"{name:<18}{text}")
+    shown = [name for name in _SUMMARY if name != "short_step_exits" or record["shortest_step"]]
+    options.emit_listing((name, _text(name, record[name])) for name in shown if record[name] not in (None, ""))
+
+
+def _text(name: str, value: object) -> str:
+    return format(value, ".10g" if name == "objective" else ".3g") if isinstance(value, float) else str(value)
 
 
 def _log(step: "Step") -> None:

@@ -29,13 +29,13 @@ def command(
 ) -> None:
     """Print wins, means and paired comparisons."""
     from ipmbench.experiments.store import read_results
-    from ipmbench.reports import formats, summaries
     from ipmbench.reports.comparison import MEASURES, compare
-    from ipmbench.reports.thesis import cautions
+    from ipmbench.reports.tables import formats, of_statistics
+    from ipmbench.reports.tables.of_results import cautions
 
     results, measure = read_results(folder), MEASURES[value]
     comparison = compare(results.records)
     cautions(comparison, [measure], results.pending)
     chosen = [(comparison.index(a), comparison.index(b)) for a, b in pairs]
-    tables = [summaries.summary_table(comparison, measure), summaries.paired_table(comparison, measure, chosen)]
+    tables = [of_statistics.summary_table(comparison, measure), of_statistics.paired_table(comparison, measure, chosen)]
     options.emit(formats.render([table for table in tables if table.lines], file_format, standalone), output)

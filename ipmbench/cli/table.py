@@ -23,10 +23,10 @@ def command(folder: Path | None, file_format: str, value: str, standalone: bool,
     iterations, and `bound` sets the theoretical bound beside them.
     """
     from ipmbench.experiments.store import read_results
-    from ipmbench.reports import formats
     from ipmbench.reports.comparison import compare
-    from ipmbench.reports.thesis import thesis_table
+    from ipmbench.reports.tables import formats
+    from ipmbench.reports.tables.of_results import results_table
 
     results = read_results(folder)
-    table = thesis_table(compare(results.records), value, results.name, results.pending)
+    table = results_table(compare(results.records), value, results.name, results.pending)
     options.emit(formats.render([table], file_format, standalone), output)

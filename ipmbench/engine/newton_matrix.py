@@ -1,19 +1,19 @@
 """The setting `newton_matrix`: which point's matrix gives the direction of an inner step."""
 
-from ipmbench.engine.formulations import Formulation, Point
-from ipmbench.engine.line import Line, descent, newton_line
+from ipmbench.engine.path_equations import PathEquations, Point
+from ipmbench.engine.search_line import SearchLine, descent, newton_line
 from ipmbench.kernels.kernel import Kernel
 
 
 class EachStep:
     """Newton's method: the matrix of the current point."""
 
-    def __init__(self, formulation: Formulation, kernel: Kernel) -> None:
-        self.formulation, self.kernel = formulation, kernel
+    def __init__(self, equations: PathEquations, kernel: Kernel) -> None:
+        self.equations, self.kernel = equations, kernel
 
-    def line(self, point: Point, mu: float, psi: float) -> Line:
-        self.formulation.linearise(point)
-        return newton_line(self.formulation, self.kernel, point, mu, psi)
+    def line(self, point: Point, mu: float, psi: float) -> SearchLine:
+        self.equations.linearise(point)
+        return newton_line(self.equations, self.kernel, point, mu, psi)
 
 
 class EachOuter(EachStep):
@@ -21,15 +21,15 @@ class EachOuter(EachStep):
 
     mu_of_matrix: float | None = None
 
-    def line(self, point: Point, mu: float, psi: float) -> Line:
+    def line(self, point: Point, mu: float, psi: float) -> SearchLine:
         if mu != self.mu_of_matrix:
             self.mu_of_matrix, self.kept = mu, point
             return super().line(point, mu, psi)
-        self.formulation.measure_residuals(point)
+        self.equations.measure_residuals(point)
         g, delta = descent(self.kernel, point, mu)
-        d = self.formulation.direction(g * point.scaling.lam / self.kept.scaling.lam)
+        d = self.equations.direction(g * point.scaling.lam / self.kept.scaling.lam)
         w = point.scaling.weights[0]  # the step rules see the direction in the current point's scaling
-        return Line(self.kernel, point, d._replace(scaled_dx=d.dx / w, scaled_ds=d.ds * w), mu, psi, delta)
+        return SearchLine(self.kernel, point, d._replace(scaled_dx=d.dx / w, scaled_ds=d.ds * w), mu, psi, delta)
 
 
 NEWTON_MATRICES = {"each-step": EachStep, "each-outer": EachOuter}

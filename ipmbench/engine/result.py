@@ -32,7 +32,6 @@ class Answer:
     outer: int = 0
     idle_outer: int = 0  # outer iterations in which no step was needed
     short_step_exits: int = 0  # inner loops that `shortest_step` ended
-    logging_seconds: float = 0.0  # spent in the observer, and so not part of the time
     details: dict[str, Any] = field(default_factory=dict)
 
 

@@ -11,13 +11,13 @@ from typing import Any, NamedTuple
 
 from ipmbench.common.errors import InputError, quote, unknown
 from ipmbench.engine import steps
-from ipmbench.kernels import calls, formula
+from ipmbench.formulas import call_syntax, formula, parsing
 
 # A setting as it is stored: a word, a switch, a number, or the text of an expression in n.
 Value = str | bool | float | None
 
-_LIMITS: dict[str, Value] = {"tolerance": 1e-6, "time_limit": None, "repeats": 1}
-_PEER: dict[str, Value] = {"epsilon": 1e-8, "max_iterations": 10_000, **_LIMITS}
+_OF_EVERY_METHOD: dict[str, Value] = {"tolerance": 1e-6, "time_limit": None, "repeats": 1}
+_OF_A_PEER: dict[str, Value] = {"epsilon": 1e-8, "max_iterations": 10_000, **_OF_EVERY_METHOD}
 
 # The settings that each method heeds, with their defaults. It ignores the others.
 METHODS: dict[str, dict[str, Value]] = {
@@ -35,7 +35,7 @@ METHODS: dict[str, dict[str, Value]] = {
         "scaling": False,
         "presolve": False,
         "max_iterations": 10_000,
-        **_LIMITS,
+        **_OF_EVERY_METHOD,
     },
     "full-newton": {
         "theta": "1/(5*sqrt(2)*n)",
@@ -45,7 +45,7 @@ METHODS: dict[str, dict[str, Value]] = {
         "scaling": False,
         "presolve": False,
         "max_iterations": None,
-        **_LIMITS,
+        **_OF_EVERY_METHOD,
     },
     "predictor-corrector": {
         "tau": "n",
@@ -54,10 +54,10 @@ METHODS: dict[str, dict[str, Value]] = {
         "scaling": True,
         "presolve": True,
         "max_iterations": 500,
-        **_LIMITS,
+        **_OF_EVERY_METHOD,
     },
-    "highs": _PEER,
-    "clarabel": _PEER,
+    "highs": _OF_A_PEER,
+    "clarabel": _OF_A_PEER,
 }
 PEERS = {"highs": "highspy", "clarabel": "clarabel"}  # with the package of each
 
@@ -107,8 +107,8 @@ class Number:
     def __call__(self, key: str, text: str) -> Value:
         if text.lower() == self.word:
             return None if self.word == "none" else self.word
-        spelling = calls.expression_in_n(text)
-        return spelling if formula.parse(spelling, ["n"]).names() else self.checked(key, calls.constant(spelling))
+        spelling = call_syntax.expression_in_n(text)
+        return spelling if parsing.parse(spelling, ["n"]).names() else self.checked(key, call_syntax.constant(spelling))
 
     def checked(self, key: str, value: float, where: str = "") -> float:
         if not 0 < value < self.below or (self.whole and not value.is_integer()):
@@ -179,7 +179,7 @@ def value_at(key: str, value: Value, n: int) -> Value:
     reader = SETTINGS[key].read
     if not (isinstance(reader, Number) and isinstance(value, str) and value != reader.word):
         return value
-    number = calls.value_at(value, n)
+    number = call_syntax.value_at(value, n)
     return reader.checked(key, float(math.ceil(number)) if reader.whole else number, f" at n = {n}")
 
 

@@ -1,1 +1,1 @@
-"""Experiments: config, grid, runners, the result store, baselines and published tables."""
+"""Experiments: the config, its grid of runs, the runners, the results folder and baselines."""

@@ -12,7 +12,7 @@ from ipmbench.common.spreadsheet import csv_text, unguarded
 from ipmbench.engine.endings import FINISHED, Status
 from ipmbench.engine.settings import METHODS, SETTINGS, plain_key, read_setting
 from ipmbench.experiments.records import Record
-from ipmbench.kernels import formula
+from ipmbench.formulas import formula
 
 VERSION = 1
 _NAMES = ("problem", "kernel", "method", "theta")

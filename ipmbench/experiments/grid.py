@@ -9,19 +9,21 @@ from functools import cache, cached_property
 from importlib.util import find_spec
 from pathlib import Path
 
+from ipmbench.common import memory
 from ipmbench.common.errors import InputError, located, missing_extra, quote, unknown, warn
 from ipmbench.engine import steps
-from ipmbench.engine.linalg import memory
+from ipmbench.engine.classes import CLASSES, class_named, class_of
 from ipmbench.engine.settings import METHODS, PEERS, SETTINGS, Value, complete, plain_key, value_at
-from ipmbench.experiments.config import Axes, Axis, Config, Entry, Source, build_config, require_grid_size
+from ipmbench.experiments.config.entries import Axes, Axis, Entry, require_grid_size
+from ipmbench.experiments.config.nodes import from_python
+from ipmbench.experiments.config.problems import Source
+from ipmbench.experiments.config.reading import Config, build_config
 from ipmbench.experiments.provenance import engine_version
-from ipmbench.experiments.tree import from_python
 from ipmbench.kernels.spec import KernelSpec
-from ipmbench.problems.generators import Recipe
+from ipmbench.problems.families.catalogue import Recipe
 from ipmbench.problems.lookup import ProblemFile
-from ipmbench.problems.model import Problem, SemidefiniteProblem, digest
+from ipmbench.problems.model import Problem, digest
 
-_LINEAR_ONLY = ("highs", "full-newton")
 _GENERIC = Axis(("generic",), None)
 
 
@@ -32,7 +34,7 @@ class Subject:
     name: str
     digest: str
     rank: int
-    is_sdp: bool
+    kind: str
     has_start: bool
     content: Recipe | Problem
 
@@ -73,8 +75,9 @@ class Planner:
             for kernel in config.kernels:
                 axes = {"method": _GENERIC} | config.axes | problem.axes | kernel.axes
                 for method in map(str, axes["method"].values):
-                    if subject.is_sdp and method in _LINEAR_ONLY:
-                        skipped.setdefault(method, f"{method} solves only LPs, and {subject.name} is an SDP")
+                    if method not in class_named(subject.kind).methods:
+                        kinds = " and ".join(f"{kind}s" for kind in CLASSES if method in class_named(kind).methods)
+                        skipped.setdefault(method, f"{method} solves only {kinds}, and {subject.name} is none")
                         continue
                     # A peer runs once, whatever the kernels set, unless a kernel's entry is what asks for it.
                     is_shared = method in PEERS and "method" not in kernel.axes
@@ -92,12 +95,12 @@ class Planner:
 
     def subject(self, source: Source) -> Subject:
         if source not in self.subjects:
-            if isinstance(source, Recipe) and source.sdp_size and self.on_this_machine:
-                memory.require_for_sdp(*source.sdp_size, source.name)
+            if isinstance(source, Recipe) and self.on_this_machine:
+                memory.require(source.bytes_to_solve, source.name)
             problem = source.build() if isinstance(source, Recipe | ProblemFile) else source
-            if isinstance(problem, SemidefiniteProblem) and self.on_this_machine:
-                memory.require_for_sdp(problem.blocks, len(problem.b), problem.name)
-            facts = problem.rank, isinstance(problem, SemidefiniteProblem), problem.start is not None
+            if self.on_this_machine:
+                memory.require(class_of(problem).bytes_to_solve(), problem.name)
+            facts = problem.rank, problem.kind, problem.start is not None
             content = source if isinstance(source, Recipe) else problem
             self.subjects[source] = Subject(problem.name, digest(problem), *facts, content)
         return self.subjects[source]
@@ -115,11 +118,9 @@ class Planner:
                     value_at(key, value, max(subject.rank, 1))
                 if key == "start" and "given" in axis.values and not subject.has_start:
                     raise InputError(f"{subject.name} has no given start; use start: auto or embedding")
-                if key == "newton_matrix" and "each-outer" in axis.values and subject.is_sdp:
-                    raise InputError(
-                        f"newton_matrix: each-outer has no meaning for the SDP {subject.name}, "
-                        "whose Newton system has no unscaled form to keep; set it for the LPs alone"
-                    )
+                for value in axis.values:
+                    if why := class_named(subject.kind).meaningless.get((key, value)):
+                        raise InputError(f"{key}: {value} has no meaning for the {subject.kind} {subject.name}, {why}")
         choices = itertools.product(*(axis.values for axis in heeded.values()))
         return [complete({"method": method, **dict(zip(heeded, choice, strict=True))}) for choice in choices]
 
@@ -197,10 +198,11 @@ def _require_kernel(entry: Entry[KernelSpec], sizes: list[int], demanding_rules:
     spec = entry.subject
     outside = [n for n in sizes if spec.outside_range(n)]
     if outside or not spec.built_in:
-        from ipmbench.kernels import eligibility, symbolic
+        from ipmbench.kernels.analysis import eligibility
+        from ipmbench.kernels.derivatives import derivative
 
         for n in outside if spec.built_in else sizes:
-            symbolic.derivative(spec, n, 2)
+            derivative(spec, n, 2)
         for n in () if spec.built_in else {sizes[0], sizes[-1]}:
             eligibility.require_kernel(spec, n)
     if outside:

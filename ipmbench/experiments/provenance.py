@@ -14,7 +14,11 @@ import psutil
 import ipmbench
 from ipmbench.engine.settings import PEERS
 
-_KERNEL_EVALUATION = ("kernel", "symbolic", "program", "interpreter", "integral_table")
+_KERNEL_EVALUATION = (
+    "kernels/kernel",
+    "kernels/derivatives",
+    *(f"formulas/{name}" for name in ("symbolic", "translation", "interpreter", "integral_table")),
+)
 _PACKAGES = ("numpy", "scipy", "numba", "sympy", "pymetis", "suitesparse-amd", *PEERS.values())
 
 
@@ -23,8 +27,8 @@ def engine_version() -> str:
     """The release and a hash of the engine's source, so that editing a step rule reruns the grid."""
     state = hashlib.sha256()
     package = Path(ipmbench.__file__).parent
-    evaluators = [package / "kernels" / f"{name}.py" for name in _KERNEL_EVALUATION]
-    for path in sorted([*(package / "engine").rglob("*.py"), *evaluators], key=Path.as_posix):
+    sources = [*(package / "engine").rglob("*.py"), *(package / f"{name}.py" for name in _KERNEL_EVALUATION)]
+    for path in sorted(sources, key=Path.as_posix):
         state.update(path.read_bytes().replace(b"\r\n", b"\n"))
     return f"{ipmbench.__version__}+{state.hexdigest()[:8]}"
 

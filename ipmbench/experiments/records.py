@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from ipmbench.engine.settings import value_at
 from ipmbench.experiments import provenance
-from ipmbench.kernels import calls
+from ipmbench.formulas import call_syntax
 from ipmbench.kernels.spec import KernelSpec
 
 if TYPE_CHECKING:
@@ -54,5 +54,9 @@ def kernel_of(record: Record) -> KernelSpec | None:
         return None
     parameters = tuple(pair.partition("=")[::2] for pair in (record["parameters"] or "").split(";") if pair)
     label = record["kernel"]
-    name = label.partition("(")[0] if record["built_in"] else label.removesuffix(calls.join_call("", dict(parameters)))
+    name = (
+        label.partition("(")[0]
+        if record["built_in"]
+        else label.removesuffix(call_syntax.join_call("", dict(parameters)))
+    )
     return KernelSpec(name, record["psi"], parameters, bool(record["built_in"]))

@@ -1,1 +1,1 @@
-"""Kernel functions: the formula language, the catalogue, eligibility and bounds."""
+"""Kernel functions: the catalogue, a kernel as it is named, and a kernel as it is evaluated."""

@@ -7,7 +7,8 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from ipmbench.common.compiler import Floats
-from ipmbench.kernels import interpreter, program, symbolic
+from ipmbench.formulas import interpreter, translation
+from ipmbench.kernels.derivatives import derivative
 from ipmbench.kernels.spec import KernelSpec
 
 ArrayFunction = Callable[[Floats], Floats]
@@ -22,7 +23,7 @@ class Kernel:
         self.psi, self.d1, self.d2 = (self._function(n, order) for order in range(3))
 
     def _function(self, n: int, order: int) -> ArrayFunction:
-        code = program.translate(symbolic.derivative(self.spec, n, order))
+        code = translation.translate(derivative(self.spec, n, order))
         return lambda t: interpreter.evaluate(code, np.ascontiguousarray(t, dtype=float))
 
     def proximity(self, v: Floats) -> float:

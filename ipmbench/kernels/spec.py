@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from ipmbench.common.errors import InputError, Place, quote, unknown, warn
-from ipmbench.kernels import calls, formula
+from ipmbench.formulas import call_syntax, formula, parsing
 from ipmbench.kernels.catalogue import CATALOGUE, POWER_BARRIER_PATTERN, Family
 
 
@@ -25,7 +25,7 @@ class KernelSpec:
     def label(self) -> str:
         known = self.family.parameters if self.family else {}
         silent = {(key, parameter.default) for key, parameter in known.items() if parameter.silent}
-        return calls.join_call(self.name, dict(pair for pair in self.parameters if pair not in silent))
+        return call_syntax.join_call(self.name, dict(pair for pair in self.parameters if pair not in silent))
 
     @cached_property
     def depends_on_n(self) -> bool:
@@ -33,14 +33,14 @@ class KernelSpec:
         return any("n" in self._parse(text).names() for text in texts)
 
     def _parse(self, text: str) -> formula.Node:
-        return formula.parse(text, ["t", "n", *dict(self.parameters)])
+        return parsing.parse(text, ["t", "n", *dict(self.parameters)])
 
     @property
     def tree(self) -> formula.Node:
         return self._parse(self.psi)
 
     def values_at(self, n: int) -> dict[str, float]:
-        return {"n": n} | {key: calls.value_at(text, n) for key, text in self.parameters}
+        return {"n": n} | {key: call_syntax.value_at(text, n) for key, text in self.parameters}
 
     def tree_at(self, n: int) -> formula.Node:
         """The parsed ψ, with a built-in power barrier of exponent 1 replaced by its limit."""
@@ -57,9 +57,9 @@ class KernelSpec:
         for key, allowed in (self.family.parameters if self.family else {}).items():
             value = values[key]
             if (
-                (allowed.above and value <= calls.constant(allowed.above))
-                or (allowed.least and value < calls.constant(allowed.least))
-                or (allowed.most and value > calls.constant(allowed.most))
+                (allowed.above and value <= call_syntax.constant(allowed.above))
+                or (allowed.least and value < call_syntax.constant(allowed.least))
+                or (allowed.most and value > call_syntax.constant(allowed.most))
                 or (allowed.whole and not value.is_integer())
             ):
                 left.append(allowed.range_text(key))
@@ -78,17 +78,18 @@ def built_in_kernel(name: str, arguments: Sequence[str] = ()) -> KernelSpec:
     family = CATALOGUE.get(name.lower())
     if family is None:
         raise unknown("kernel", name, CATALOGUE, "see `ipmbench list-kernels`, or give a formula in t")
-    given = calls.bind(family.name, arguments, list(family.parameters))
+    given = call_syntax.bind(family.name, arguments, list(family.parameters))
     parameters = tuple(
-        (key, calls.expression_in_n(given.get(key, parameter.default))) for key, parameter in family.parameters.items()
+        (key, call_syntax.expression_in_n(given.get(key, parameter.default)))
+        for key, parameter in family.parameters.items()
     )
     return KernelSpec(family.name, family.psi, parameters, built_in=True)
 
 
 def own_kernel(psi: str, name: str | None = None, parameters: Mapping[str, str] | None = None) -> KernelSpec:
     """A user's formula. Without a name, the formula is its own label."""
-    given = {formula.plain_spelling(key): value for key, value in (parameters or {}).items()}
-    tree = formula.parse(psi, ["t", "n", *given])
+    given = {parsing.plain_spelling(key): value for key, value in (parameters or {}).items()}
+    tree = parsing.parse(psi, ["t", "n", *given])
     for key in given:
         if key in formula.RESERVED:
             raise InputError(f"{quote(key)} has a meaning in formulas, so it cannot name a parameter")
@@ -98,14 +99,14 @@ def own_kernel(psi: str, name: str | None = None, parameters: Mapping[str, str] 
         raise InputError("the name of a kernel must be one line of visible text")
     if name in CATALOGUE:
         raise InputError(f"'{name}' is a built-in kernel; give your formula another name")
-    values = tuple((key, calls.expression_in_n(value)) for key, value in given.items())
+    values = tuple((key, call_syntax.expression_in_n(value)) for key, value in given.items())
     return KernelSpec(name or str(tree), str(tree), values)
 
 
 def parse_kernel(text: str, parameters: Mapping[str, str] | None = None) -> KernelSpec:
     """`log`, `power(q=2)`, or a formula in t."""
-    call = calls.split_call(text)
-    words = re.split(r"\W+", " ".join(call[1]) if call and call[1] else formula.plain_spelling(text))
+    call = call_syntax.split_call(text)
+    words = re.split(r"\W+", " ".join(call[1]) if call and call[1] else parsing.plain_spelling(text))
     if call and "t" not in words and not call[0].startswith("t-"):
         return built_in_kernel(call[0], [*call[1], *map("=".join, (parameters or {}).items())])
     return own_kernel(text, None, parameters)

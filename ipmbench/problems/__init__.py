@@ -1,1 +1,1 @@
-"""Problems: the model, the readers, the generators and the libraries."""
+"""Problems: the model, the readers, the built-in families and the libraries."""

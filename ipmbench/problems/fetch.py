@@ -2,25 +2,28 @@
 
 import gzip
 import hashlib
-import time
 from pathlib import Path
 from typing import NamedTuple
 
 import requests
+from requests.adapters import HTTPAdapter
+from urllib3 import BaseHTTPResponse, Retry
 
 from ipmbench.common import limits
 from ipmbench.common.errors import InputError, unknown
 from ipmbench.common.files import unpack, write_atomically
 from ipmbench.problems import libraries
-from ipmbench.problems.files import SUFFIXES, impostor
+from ipmbench.problems.readers.by_suffix import SUFFIXES, impostor
 
-_PAUSES = (0.5, 2.0)  # seconds before the second and the third attempt
+_BACKOFF = 1.0  # seconds; urllib3 doubles it for each further attempt
+_LONGEST_PAUSE = 120.0  # that a server's Retry-After is granted
+_MAY_PASS = (408, 429, 500, 502, 503, 504)  # HTTP statuses
 
 
 class DownloadError(InputError):
-    def __init__(self, cause: str, reached_host: bool = True, may_pass: bool = True) -> None:
+    def __init__(self, cause: str, reached_host: bool = True) -> None:
         super().__init__(cause)
-        self.reached_host, self.may_pass = reached_host, may_pass
+        self.reached_host = reached_host
 
 
 class Download(NamedTuple):
@@ -74,7 +77,7 @@ def fetch(download: Download, mirror: str | None = None) -> bool:
     existing = libraries.present(download.library).get(download.name.lower())
     if existing and download.matches(existing.read_bytes()):
         return False
-    data = unpack(_get_with_retries(download, mirror))
+    data = unpack(_get(download, mirror))
     target = existing if existing and existing.parent == folder else folder / f"{download.file_name}.gz"
     _store(target, data)
     return True
@@ -84,37 +87,54 @@ def _store(target: Path, text: bytes) -> None:
     write_atomically(target, gzip.compress(text, 6, mtime=0) if target.suffix.lower() == ".gz" else text)
 
 
-def _get_with_retries(download: Download, mirror: str | None) -> bytes:
-    for pause in _PAUSES:
-        try:
-            return _get(download, mirror)
-        except DownloadError as error:
-            if not error.may_pass:
-                raise
-            time.sleep(pause)
-    return _get(download, mirror)
+class _Retry(Retry):
+    def get_retry_after(self, response: BaseHTTPResponse) -> float | None:
+        asked = super().get_retry_after(response)
+        return asked and min(asked, _LONGEST_PAUSE)
 
 
 def _get(download: Download, mirror: str | None) -> bytes:
     addresses = download.addresses(mirror)
-    for url in addresses:
-        data = bytearray()
+    retry = _Retry(total=2, backoff_factor=_BACKOFF, status_forcelist=_MAY_PASS, raise_on_status=False)
+    with requests.Session() as session:
+        for scheme in ("http://", "https://"):
+            session.mount(scheme, HTTPAdapter(max_retries=retry))
+        for url in addresses:
+            if data := _verified(session, url, download, retry):
+                return data
+    raise DownloadError(f"{addresses[0]} was not found (HTTP status 404)")
+
+
+def _verified(session: requests.Session, url: str, download: Download, retry: Retry) -> bytes | None:
+    """The adapter retries until a response begins; a body that then arrives damaged is retried here."""
+    while True:
         try:
-            with requests.get(url, stream=True, timeout=30) as response:
-                if response.status_code == 404:
-                    continue
-                if not response.ok:
-                    raise DownloadError(f"{url} answered with HTTP status {response.status_code}")
-                for chunk in response.iter_content(2**16):
-                    data += chunk
-                    if len(data) > limits.FILE_BYTES:
-                        break
+            data = _body(session, url)
         except requests.exceptions.ChunkedEncodingError:
-            raise DownloadError(f"the download of {url} was cut short") from None
+            cause = f"the download of {url} was cut short"
         except requests.RequestException as error:
             raise DownloadError(f"cannot reach {url} ({type(error).__name__})", reached_host=False) from None
-        if not download.matches(bytes(data)):
+        else:
+            if data is None or download.matches(data):
+                return data
             found = impostor(data[:4000].decode("latin-1"))
-            raise DownloadError(f"{url} has the wrong checksum" + (f": {found}" if found else ""))
-        return bytes(data)
-    raise DownloadError(f"{addresses[0]} was not found (HTTP status 404)", may_pass=False)
+            cause = f"{url} has the wrong checksum" + (f": {found}" if found else "")
+        if not retry.total:
+            raise DownloadError(cause)
+        retry = retry.increment("GET", url)
+        retry.sleep()
+
+
+def _body(session: requests.Session, url: str) -> bytes | None:
+    """None if there is no such file."""
+    with session.get(url, stream=True, timeout=30) as response:
+        if response.status_code == 404:
+            return None
+        if not response.ok:
+            raise DownloadError(f"{url} answered with HTTP status {response.status_code}")
+        data = bytearray()
+        for chunk in response.iter_content(2**16):
+            data += chunk
+            if len(data) > limits.FILE_BYTES:
+                break
+    return bytes(data)

@@ -9,7 +9,7 @@ import platformdirs
 
 from ipmbench.common.errors import InputError
 from ipmbench.common.files import shipped
-from ipmbench.problems.files import SUFFIXES
+from ipmbench.problems.readers.by_suffix import SUFFIXES
 
 CREDITS = {
     "netlib": "The Netlib LP collection, kept by David M. Gay; nug05 to nug08 are from Csaba Mészáros's test set.",

@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ipmbench.common.errors import InputError, quote, unknown, warn
-from ipmbench.kernels import calls
+from ipmbench.formulas import call_syntax
 from ipmbench.problems import libraries
-from ipmbench.problems.files import SUFFIXES, read_problem
-from ipmbench.problems.generators import Recipe, generators, recipe
+from ipmbench.problems.families.catalogue import Recipe, generators, recipe
 from ipmbench.problems.model import Problem
+from ipmbench.problems.readers.by_suffix import SUFFIXES, read_problem
 
 
 class ProblemFile(NamedTuple):
@@ -25,7 +25,7 @@ def find_problems(text: str, folder: Path) -> list[Recipe | ProblemFile]:
     """Every problem that `text` names. Paths are relative to `folder`. Nothing is read yet."""
     if not text.isprintable() or not 0 < len(text) < 1000:
         raise InputError(f"{quote(text)} is not the name of a problem")
-    call = calls.split_call(text)
+    call = call_syntax.split_call(text)
     if call and call[0].lower() in generators():
         return [recipe(call[0].lower(), call[1])]
     text = text.replace("\\", "/")

@@ -1,8 +1,9 @@
 """Problems as they were read. The engine's check judges every answer against these."""
 
 import hashlib
+from collections.abc import Sequence
 from dataclasses import dataclass, fields
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +11,7 @@ from scipy import sparse
 
 Vector = NDArray[np.float64]
 INFINITY = 1e20  # a bound of this size or more means no bound
+_COPIES = 45  # of a point of an SDP, at the peak of a step
 
 
 class Start(NamedTuple):
@@ -23,6 +25,7 @@ class Start(NamedTuple):
 class LinearProblem:
     """Optimise cᵀx + offset with row_lower ≤ Ax ≤ row_upper and lower ≤ x ≤ upper."""
 
+    kind: ClassVar[str] = "LP"
     name: str
     c: Vector
     matrix: sparse.csr_array
@@ -54,6 +57,7 @@ class SemidefiniteProblem:
     A row of `positions` is (matrix, block, i, j) with i ≤ j, counted from 0; matrix 0 is C.
     """
 
+    kind: ClassVar[str] = "SDP"
     name: str
     b: Vector
     blocks: tuple[int, ...]  # orders; negative for a diagonal block
@@ -66,6 +70,13 @@ class SemidefiniteProblem:
     @property
     def rank(self) -> int:
         return sum(map(abs, self.blocks))
+
+
+def sdp_bytes(blocks: Sequence[int], constraints: int) -> float:
+    """The memory that solving an SDP takes."""
+    entries = sum(-order if order < 0 else order**2 for order in blocks)
+    schur = 2 * constraints**2 if max(blocks) > 1 else 0
+    return 8.0 * (_COPIES * entries + schur)
 
 
 Problem = LinearProblem | SemidefiniteProblem

@@ -10,13 +10,13 @@ from ipmbench.common.errors import InputError
 from ipmbench.engine.endings import SOLVED
 from ipmbench.engine.settings import SETTINGS
 from ipmbench.experiments.store import Results
-from ipmbench.reports import summaries, wording
 from ipmbench.reports.comparison import MEASURES, Comparison, compare
 from ipmbench.reports.figures import drawing, of_kernels, of_results
 from ipmbench.reports.figures.chart import Chart
-from ipmbench.reports.formats import html
-from ipmbench.reports.table import Table, plain, simple_table
-from ipmbench.reports.thesis import thesis_table
+from ipmbench.reports.tables import of_statistics, phrases
+from ipmbench.reports.tables.formats import html
+from ipmbench.reports.tables.of_results import results_table
+from ipmbench.reports.tables.table import Table, plain, simple_table
 
 _FIGURES = [
     ("Performance profile of the iterations", "profile", "iterations"),
@@ -29,9 +29,9 @@ _FIGURES = [
 
 def report(results: Results) -> str:
     comparison, iterations = compare(results.records), MEASURES["iterations"]
-    statistics = [summaries.summary_table(comparison, MEASURES[value]) for value in ("iterations", "cpu")]
-    statistics += [summaries.paired_table(comparison, iterations)] if len(comparison.columns) > 1 else []
-    tables = [thesis_table(comparison, value, results.name, results.pending) for value in ("iterations", "cpu")]
+    statistics = [of_statistics.summary_table(comparison, MEASURES[value]) for value in ("iterations", "cpu")]
+    statistics += [of_statistics.paired_table(comparison, iterations)] if len(comparison.columns) > 1 else []
+    tables = [results_table(comparison, value, results.name, results.pending) for value in ("iterations", "cpu")]
     failures = _failures(results, comparison)
     sections = {
         "Summary": _overview(results, comparison) + "".join(map(html.render, statistics)),
@@ -82,7 +82,7 @@ def _failures(results: Results, comparison: Comparison) -> Table:
             r["problem"],
             r["kernel"] or "",
             r["method"],
-            plain(wording.stated({key: r[key] for key in comparison.row_settings})),
+            plain(phrases.stated({key: r[key] for key in comparison.row_settings})),
             r["status"],
             r["message"],
         ]
@@ -102,7 +102,7 @@ def _settings(results: Results, comparison: Comparison) -> list[Table]:
 
     def values(key: str, method: str) -> str:
         used = dict.fromkeys(record[key] for record in results.records if record["method"] == method)
-        return ", ".join(wording.setting_value(key, value).text for value in used)
+        return ", ".join(phrases.setting_value(key, value).text for value in used)
 
     rows = [[key, *(values(key, method) for method in methods)] for key in SETTINGS if key != "method"]
     formulas = {column.kernel.label: column.kernel.psi for column in comparison.columns if column.kernel}

@@ -92,6 +92,7 @@ def performance_ratios(grid: Grid, width: int, least: float) -> list[list[float]
 
 def mean_ranks(grid: Grid) -> list[float]:
     """Rank 1 is the best of a row. Ties share their ranks, and failures come last."""
+    from scipy.stats import rankdata
+
     rows = [[math.inf if value is None else value for value in row] for row in grid]
-    ranks = [[sum(v < mine for v in row) + (row.count(mine) + 1) / 2 for mine in row] for row in rows]
-    return [statistics.fmean(column) for column in zip(*ranks, strict=True)]
+    return rankdata(rows, axis=1).mean(axis=0).tolist() if rows else []

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from ipmbench.reports.comparison import MEASURES
-from ipmbench.reports.table import Table
+from ipmbench.reports.tables.table import Table
 from ipmbench.reproduction.claim_tests import KINDS, CountRow, Finding
 from ipmbench.reproduction.published import INFERRED, SETS, STATED, sources
 from ipmbench.reproduction.rerun import Pair, Rerun

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ipmbench.common.errors import InputWarning, warn
-from ipmbench.experiments.config import read_config
+from ipmbench.experiments.config.reading import read_config
 from ipmbench.experiments.grid import Planner, Run
 from ipmbench.experiments.records import Record
 from ipmbench.experiments.sweep import Sweep

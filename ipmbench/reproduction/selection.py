@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ipmbench.common.errors import unknown
 from ipmbench.experiments.sweep import Sweep
-from ipmbench.reports.table import Table, simple_table
+from ipmbench.reports.tables.table import Table, simple_table
 from ipmbench.reproduction import claims, theory, verdicts
 from ipmbench.reproduction.published import INFERRED, SETS, STATED, Experiment, experiments
 from ipmbench.reproduction.rerun import reproduce

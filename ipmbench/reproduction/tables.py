@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ipmbench.experiments.records import kernel_of
-from ipmbench.reports import statistics, wording
+from ipmbench.reports import statistics
 from ipmbench.reports.comparison import compare
-from ipmbench.reports.table import EMPTY, FAILED, Cell, Header, Line, Phrase, Sentence, Table, plain, words
-from ipmbench.reports.thesis import thesis_table
+from ipmbench.reports.tables import phrases
+from ipmbench.reports.tables.of_results import results_table
+from ipmbench.reports.tables.table import EMPTY, FAILED, Cell, Header, Line, Phrase, Sentence, Table, plain, words
 from ipmbench.reproduction import timings, verdicts
 from ipmbench.reproduction.rerun import Pair, Rerun
 from ipmbench.reproduction.side_by_side import SideBySide, side_by_side
@@ -21,7 +22,7 @@ def rerun_tables(reruns: Sequence[Rerun]) -> list[Table]:
     for experiment in dict.fromkeys(rerun.experiment for rerun in reruns):
         sets = list({rerun.config: rerun for rerun in reruns if rerun.experiment == experiment}.values())
         if not experiment.cells:
-            tables.append(thesis_table(compare(sets[0].records), "iterations", experiment.title))
+            tables.append(results_table(compare(sets[0].records), "iterations", experiment.title))
         elif experiment.layout.get("times_only"):
             tables += map(timings.timing_table, sorted(sets, key=lambda rerun: rerun.config != experiment.config))
         else:
@@ -62,7 +63,7 @@ def _legend(rerun: Rerun, several: bool) -> list[Sentence]:
     by_row = [key for key in comparison.row_settings if key != "theta" or grid.rows[0][1] is None]
     settings = [
         Phrase(f"The {rerun.settings} settings." if several else "Settings."),
-        *wording.all_settings(comparison),
+        *phrases.all_settings(comparison),
         *_stated_by_row(rerun, by_row, len(grid.rows) > 1),
     ]
     notes = [f"Not in the source: {rerun.unstated}."] * (rerun.unstated != "none")
@@ -70,16 +71,16 @@ def _legend(rerun: Rerun, several: bool) -> list[Sentence]:
     notes += [f"A printed count of {rerun.cut_off} or more is taken as a run that did not finish."] * bool(
         rerun.cut_off
     )
-    return [settings, *map(words, notes), *wording.status_legend(rerun.records), words(verdicts.sentence(grid))]
+    return [settings, *map(words, notes), *phrases.status_legend(rerun.records), words(verdicts.sentence(grid))]
 
 
 def _stated_by_row(rerun: Rerun, keys: list[str], by_problem: bool) -> Sentence:
     """The settings that the source's layout has no place for."""
     sentence: list[Phrase] = []
     for key in (key for key in keys if key != "theta" or not by_problem):
-        values = {record["problem"]: wording.setting_value(key, record[key]).text for record in rerun.records}
+        values = {record["problem"]: phrases.setting_value(key, record[key]).text for record in rerun.records}
         listed = ", ".join(f"{value} for {problem}" if by_problem else value for problem, value in values.items())
-        sentence += [Phrase(" "), wording.setting_name(key), Phrase(f" = {listed}.")]
+        sentence += [Phrase(" "), phrases.setting_name(key), Phrase(f" = {listed}.")]
     return sentence
 
 
@@ -87,8 +88,8 @@ def _header(grid: SideBySide, j: int) -> Header:
     record = next(pair.record for row in grid.pairs if (pair := row[j]) and pair.record)
     name, spec = grid.columns[j], kernel_of(record)
     if spec and spec.label == name:
-        return Header(name, wording.kernel_name(spec), wording.kernel_parameters(spec))
-    detail = (*wording.stated({"theta": record["theta"]}), Phrase(f", {record['kernel']}"))
+        return Header(name, phrases.kernel_name(spec), phrases.kernel_parameters(spec))
+    detail = (*phrases.stated({"theta": record["theta"]}), Phrase(f", {record['kernel']}"))
     return Header(f"{name} ({plain(detail)})", words(name), detail)
 
 
@@ -97,9 +98,9 @@ def _stub(grid: SideBySide, theta_first: bool) -> tuple[list[Phrase], list[list[
         return [Phrase("problem")], [[words(problem)] for problem, _ in grid.rows]
     order = -1 if theta_first else 1
     names: list[list[Sentence]] = [
-        [words(problem), (wording.setting_value("theta", theta),)] for problem, theta in grid.rows
+        [words(problem), (phrases.setting_value("theta", theta),)] for problem, theta in grid.rows
     ]
-    return [Phrase("problem"), wording.setting_name("theta")][::order], [name[::order] for name in names]
+    return [Phrase("problem"), phrases.setting_name("theta")][::order], [name[::order] for name in names]
 
 
 def _row_as_header(stub: list[Phrase], name: list[Sentence]) -> Header:
@@ -109,7 +110,7 @@ def _row_as_header(stub: list[Phrase], name: list[Sentence]) -> Header:
 
 def _our_cells(grid: SideBySide) -> CellGrid:
     def cell(pair: Pair | None, best: float | None) -> Cell:
-        return EMPTY if not pair else wording.run_cell(pair.record, grid.measure, best) if pair.record else Cell("n/a")
+        return EMPTY if not pair else phrases.run_cell(pair.record, grid.measure, best) if pair.record else Cell("n/a")
 
     bests = [statistics.best([grid.measure.of(pair.record) for pair in row if pair]) for row in grid.pairs]
     return [[cell(pair, best) for pair in row] for row, best in zip(grid.pairs, bests, strict=True)]

@@ -8,9 +8,9 @@ from functools import cache
 from typing import NamedTuple
 
 from ipmbench.common.files import shipped
-from ipmbench.kernels import formula
+from ipmbench.formulas import formula, parsing
 from ipmbench.kernels.spec import KernelSpec, parse_kernel
-from ipmbench.reports.table import DASH, Table, simple_table
+from ipmbench.reports.tables.table import DASH, Table, simple_table
 from ipmbench.reproduction.published import chosen_sources, sources
 
 _NEAR = 0.04  # between two powers: the lower terms of a bound still weigh this much at the fitted sizes
@@ -66,7 +66,7 @@ def judge(row: PrintedRow) -> Judged:
 
 @cache
 def _judge_signs(spec: KernelSpec, printed: str) -> Judged:
-    from ipmbench.kernels.eligibility import examine
+    from ipmbench.kernels.analysis.eligibility import examine
 
     found = examine(spec, 1, prove=False)
     if not found.is_kernel:
@@ -77,9 +77,9 @@ def _judge_signs(spec: KernelSpec, printed: str) -> Judged:
 
 @cache
 def _judge_bound(spec: KernelSpec, update: str, printed: str) -> Judged:
-    from ipmbench.kernels import bounds
+    from ipmbench.kernels.analysis import bounds
 
-    tree = formula.parse(printed, spec.values_at(1))
+    tree = parsing.parse(printed, spec.values_at(1))
     power = bounds.fitted_power([formula.evaluate(tree, spec.values_at(n)) for n in bounds.FITTED_SIZES])
     if spec.family and spec.family.fails:
         return Judged([f"{power:.3f}", DASH], "not eligible, so the scheme gives no bound")

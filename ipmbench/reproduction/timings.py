@@ -4,9 +4,9 @@ from collections import Counter
 from statistics import fmean, geometric_mean
 
 from ipmbench.engine.endings import SOLVED
-from ipmbench.reports import wording
 from ipmbench.reports.comparison import MEASURES, compare
-from ipmbench.reports.table import FAILED, Cell, Header, Line, Phrase, Table, words
+from ipmbench.reports.tables import phrases
+from ipmbench.reports.tables.table import FAILED, Cell, Header, Line, Phrase, Table, words
 from ipmbench.reproduction.rerun import Rerun
 
 _CPU = MEASURES["cpu"]
@@ -47,21 +47,21 @@ def timing_table(rerun: Rerun) -> Table:
     lines = []
     for problem in _problems(rerun):
         ours, printed = _ratios(rerun, problem)
-        cells = [wording.run_cell(record, _CPU, None) for record in rerun.records if record["problem"] == problem]
+        cells = [phrases.run_cell(record, _CPU, None) for record in rerun.records if record["problem"] == problem]
         cells.append(Cell(f"{ours:.2f}") if ours else FAILED)
         cells += [Cell(f"{cell.seconds:g}") for cell in rerun.experiment.cells if cell.problem == problem]
         lines.append(Line([words(problem)], [*cells, Cell(f"{printed:.2f}")]))
     return Table(
         (
             Phrase(f"{rerun.experiment.title}: CPU seconds, under the {rerun.settings} settings."),
-            *wording.all_settings(compare(rerun.records)),
+            *phrases.all_settings(compare(rerun.records)),
         ),
         [Phrase("problem")],
         [Header(name, words(name)) for name in names],
         lines,
         legend=[
             words(f"Not in the source: {rerun.unstated}."),
-            *wording.status_legend(rerun.records),
+            *phrases.status_legend(rerun.records),
             words(sentence(rerun)),
         ],
     )

@@ -7,7 +7,7 @@ from string import ascii_uppercase
 from typing import NamedTuple
 
 from ipmbench.reports import statistics
-from ipmbench.reports.table import Table, simple_table
+from ipmbench.reports.tables.table import Table, simple_table
 from ipmbench.reproduction import timings
 from ipmbench.reproduction.published import SETS, sources
 from ipmbench.reproduction.rerun import Rerun

@@ -5,9 +5,9 @@ import pytest
 from support import write
 
 from ipmbench import InputWarning, linear_program, solve
-from ipmbench.engine.methods import highs
+from ipmbench.engine.classes import class_of
+from ipmbench.engine.peers import highs
 from ipmbench.engine.result import Answer
-from ipmbench.engine.solve import check_of
 from ipmbench.problems.lookup import find_problems
 
 LP = linear_program([1, 2], A_eq=[[1, 1]], b_eq=[1])
@@ -18,7 +18,7 @@ LP = linear_program([1, 2], A_eq=[[1, 1]], b_eq=[1])
     [([1, 0], [1], (1, 0, 0, 0)), ([0, 1], [1], (2, 0, 0, 1 / 3)), ([1.5, -0.5], [0.5], (0.5, 0.25, 0, 0.5))],
 )
 def test_errors_by_hand(x, y, errors):
-    assert check_of(LP).errors(np.array(x, float), np.array(y, float)) == pytest.approx(errors)
+    assert class_of(LP).check().errors(np.array(x, float), np.array(y, float)) == pytest.approx(errors)
 
 
 @pytest.mark.parametrize(
@@ -38,7 +38,7 @@ def test_the_status_is_the_checks_and_not_the_methods(answer, status, monkeypatc
 
 def test_a_matrix_outside_the_cone_is_caught():
     problem = find_problems("sdp1(m=1)", Path())[0].build()
-    errors = check_of(problem).errors(np.array([1.0, 2.0, 2.0, 1.0]), np.array([-1.0]))
+    errors = class_of(problem).check().errors(np.array([1.0, 2.0, 2.0, 1.0]), np.array([-1.0]))
     assert errors.primal == pytest.approx(1 / 3)  # the eigenvalue −1, over 1 + ‖b‖
 
 

@@ -24,6 +24,8 @@ def server(no_libraries, monkeypatch):
             status, body, length = answers.pop(0) if len(answers) > 1 else answers[0]
             self.send_response(status)
             self.send_header("Content-Length", str(length or len(body)))
+            if status == 429:
+                self.send_header("Retry-After", "7")
             self.end_headers()
             self.wfile.write(body)
 
@@ -36,7 +38,7 @@ def server(no_libraries, monkeypatch):
     monkeypatch.setattr(
         libraries, "manifest", lambda _: {"tiny": {"name": "tiny", "url": f"{server.url}/a/tiny.mps.gz", **sums}}
     )
-    monkeypatch.setattr(fetch, "_PAUSES", (0, 0))
+    monkeypatch.setattr(fetch, "_BACKOFF", 0)
     threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
     yield server
     server.shutdown()
@@ -53,6 +55,12 @@ def test_a_download_is_usable_and_is_not_repeated(server):
 def test_a_cut_download_and_a_busy_server_are_retried(server):
     server.answers = [(200, PACKED[:30], len(PACKED)), (503, b"", 0), (200, PACKED, 0)]
     assert "1 downloaded" in cli("fetch", "netlib").stdout
+
+
+def test_a_server_that_asks_for_a_pause_gets_it(server, monkeypatch):
+    server.answers, pauses = [(429, b"", 0), (200, PACKED, 0)], []
+    monkeypatch.setattr("time.sleep", pauses.append)
+    assert ("1 downloaded" in cli("fetch", "netlib").stdout, pauses) == (True, [7])
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ import pytest
 from support import ROOT, cli, library_folder, logged, needs
 
 from ipmbench import solve
-from ipmbench.experiments.config import read_config
+from ipmbench.experiments.config.reading import read_config
 from ipmbench.experiments.grid import Planner
 from ipmbench.experiments.records import describe
 from ipmbench.experiments.runners.local import run_one

@@ -35,6 +35,3 @@ class AugmentedSystem:
     def solve(self, r: Floats) -> Floats:
         n = self.matrix.width
         return self.lu.solve(np.concatenate([np.zeros(n), r / self.norms]))[n:] / (_ALPHA * self.norms)
-
-    def sharper(self) -> None:
-        return None

@@ -5,13 +5,11 @@ pivot be repaired. The factor holds the reciprocal of each diagonal entry.
 """
 
 import math
+from typing import Any
 
-import llvmlite.binding
 import numpy as np
-from numba import types
-from numba.extending import get_cython_function_address
 
-from ipmbench.common.compiler import Floats, Integer, compiled, leaf
+from ipmbench.common.compiler import Blas, Floats, Integer, compiled, leaf
 from ipmbench.engine.linalg.pattern import Pattern
 from ipmbench.engine.linalg.sparse import Sparse
 
@@ -20,9 +18,7 @@ _SMALL_PIVOT = 1e-13  # relative to the diagonal entry; such pivots are counted
 _STRIP = 4  # columns of a supernode that are factored without BLAS
 _BLAS_FROM = 400  # multiplications
 
-# A named symbol, unlike a ctypes pointer, can be cached with the code that calls it.
-llvmlite.binding.add_symbol("ipmbench_dgemm", get_cython_function_address("scipy.linalg.cython_blas", "dgemm"))
-_dgemm = types.ExternalFunction("ipmbench_dgemm", types.void(*[types.uintp] * 13))
+_dgemm: Any = Blas("blas", "dgemm", 13)
 
 
 @compiled
@@ -122,7 +118,7 @@ def _subtract_outer(
         integers[0], integers[1] = m - j, min(band, n - j)
         a = np.uintp(panel.ctypes.data) + np.uintp(8 * (origin[0] + j))
         c = np.uintp(target.ctypes.data) + np.uintp(8 * (at[0] + j * at[1] + j))
-        _dgemm(flags, flags + word, i, i + word, i + word + word, r, a, lda, a, lda, r + word + word, c, ldc)  # type: ignore[call-overload]
+        _dgemm(flags, flags + word, i, i + word, i + word + word, r, a, lda, a, lda, r + word + word, c, ldc)
 
 
 @leaf

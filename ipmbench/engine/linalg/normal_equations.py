@@ -2,13 +2,12 @@
 
 import numpy as np
 
+from ipmbench.common import memory
 from ipmbench.common.compiler import Floats, Indices, compiled
 from ipmbench.engine.cones.base import Scaling
-from ipmbench.engine.linalg import cholesky, dense_columns, memory, pattern, substitution
-from ipmbench.engine.linalg.augmented import AugmentedSystem
+from ipmbench.engine.linalg import cholesky, dense_columns, pattern, substitution
+from ipmbench.engine.linalg.cholesky import SHIFT
 from ipmbench.engine.linalg.sparse import Sparse, select_rows, transpose
-
-_LU_BUDGET = 5e7  # operations of the Cholesky factorisation, beyond which a sparse LU would take too long
 
 
 class NormalEquations:
@@ -30,8 +29,7 @@ class NormalEquations:
         elimination, *graph = pattern.analyse(rows, columns)
         entries = float(elimination.counts.sum())
         memory.require(16 * entries if entries < 3e9 else np.inf, "the Cholesky factor")
-        fill_from_long_rows = float(np.square(np.diff(matrix.start), dtype=float).sum())
-        self.affords_lu = elimination.operations + 100 * len(matrix.value) + 2 * fill_from_long_rows < _LU_BUDGET
+        self.operations = elimination.operations
         self.pattern = pattern.factor_pattern(elimination, *graph)
         self.order = elimination.order.astype(np.uint32)
         self.rows = select_rows(rows, self.order)
@@ -61,9 +59,6 @@ class NormalEquations:
     def solve(self, r: Floats) -> Floats:
         return substitution.solve(self.pattern, self.values, self.order, self.product_form, self.bounds, r)
 
-    def sharper(self) -> AugmentedSystem | None:
-        return AugmentedSystem(self.matrix) if self.affords_lu else None
-
 
 def _emptied(matrix: Sparse, rows: Indices) -> Sparse:
     lengths = np.diff(matrix.start)
@@ -81,7 +76,7 @@ def _scaled_columns(dense: Sparse, roots: Floats, diagonal: Floats) -> np.ndarra
     for i in range(len(diagonal)):
         for p in range(dense.start[i], dense.start[i + 1]):
             v[dense.column[p], i] = entry = dense.value[p] * roots[dense.column[p]]
-            diagonal[i] += cholesky.SHIFT * entry * entry
+            diagonal[i] += SHIFT * entry * entry
     return v
 
 

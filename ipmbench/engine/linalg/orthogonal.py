@@ -25,6 +25,3 @@ class OrthogonalFactor:
 
     def solve(self, r: Floats) -> Floats:
         return lapack.dpotrs(self.upper, r)[0]
-
-    def sharper(self) -> None:
-        return None

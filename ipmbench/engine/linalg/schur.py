@@ -9,14 +9,11 @@ from scipy.linalg import lapack
 from ipmbench.common.compiler import FloatGrid, Floats, Indices, Ints, compiled, leaf
 from ipmbench.engine.cones.base import Scaling
 from ipmbench.engine.endings import Stall
-from ipmbench.engine.linalg.orthogonal import OrthogonalFactor
 from ipmbench.engine.linalg.sparse import Sparse, to_scipy
 
 _SHIFT = 1e-15  # of the diagonal, relative
 _MOST_REPAIRS = 8
 _MOST_DENSE = 2
-_QR_BUDGET = 2e10  # multiplications
-_QR_ENTRIES = 2e7  # of the dense A
 _BLAS_ADVANTAGE = 8  # how many operations of a matrix product cost as much as one indexed operation
 
 
@@ -33,7 +30,6 @@ class Pieces(NamedTuple):
 
 class SchurComplement:
     def __init__(self, matrix: Sparse, orthant: int, batches: list[tuple[int, int]]) -> None:
-        m = len(matrix.start) - 1
         whole = to_scipy(matrix)
         self.linear = whole[:, :orthant]
         self.pieces, first = [], orthant
@@ -42,9 +38,7 @@ class SchurComplement:
             first += count * order**2
         dense = np.flatnonzero(np.diff(matrix.start) > matrix.width / 4)[:_MOST_DENSE]
         self.dense_rows = dict(zip(dense, whole[dense].toarray(), strict=True))
-        self.matrix, self.orthant = matrix, orthant
-        work = m * (m * matrix.width + 2 * sum(count * order**3 for order, count in batches))
-        self.affords_qr = work < _QR_BUDGET and m * matrix.width < _QR_ENTRIES
+        self.orthant = orthant
 
     def factor(self, scaling: Scaling) -> int:
         """Returns the number of pivots repaired."""
@@ -74,9 +68,6 @@ class SchurComplement:
 
     def solve(self, r: Floats) -> Floats:
         return lapack.dpotrs(self.lower, r, lower=True)[0]
-
-    def sharper(self) -> OrthogonalFactor | None:
-        return OrthogonalFactor(self.matrix) if self.affords_qr else None
 
 
 def _pieces(entries: sparse.coo_array, order: int, count: int) -> Pieces:

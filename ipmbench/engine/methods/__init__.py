@@ -1,1 +1,1 @@
-"""One method to a file. Ours have `run(formulation, point, kernel, settings, progress)`; peers have `solve`."""
+"""One method to a file, each with `run(equations, point, kernel, settings, progress)`."""

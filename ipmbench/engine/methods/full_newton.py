@@ -4,19 +4,19 @@ import math
 
 from ipmbench.common.compiler import Floats
 from ipmbench.engine.endings import Breakdown, IterationLimit, Stall
-from ipmbench.engine.formulations import Formulation, Point
 from ipmbench.engine.linalg.sparse import plus
-from ipmbench.engine.line import descent
+from ipmbench.engine.path_equations import PathEquations, Point
 from ipmbench.engine.progress import Progress
+from ipmbench.engine.search_line import descent
 from ipmbench.engine.settings import Settings
 from ipmbench.kernels.kernel import Kernel
 
 _MOST_CENTRING_STEPS = 50  # in a row; they converge quadratically, or not at all
 
 
-def run(formulation: Formulation, point: Point, kernel: Kernel, settings: Settings, progress: Progress) -> None:
-    mu, nu = point.gap / formulation.cone.rank, 1.0
-    first_p, first_d = r_p, r_d = formulation.residuals(point)
+def run(equations: PathEquations, point: Point, kernel: Kernel, settings: Settings, progress: Progress) -> None:
+    mu, nu = point.gap / equations.cone.rank, 1.0
+    first_p, first_d = r_p, r_d = equations.residuals(point)
     # Every measure falls by 1 − θ in a main iteration, so twice the number that this gives is ample.
     limit = 10 + 2 * math.log(max(_distance(point, r_p, r_d) / settings.epsilon, 1)) / -math.log1p(-settings.theta)
 
@@ -24,17 +24,17 @@ def run(formulation: Formulation, point: Point, kernel: Kernel, settings: Settin
         """To the problem whose residuals are ν times the first ones."""
         nonlocal point, r_p, r_d
         progress.allow_step()
-        formulation.system.factor(point.scaling)
+        equations.system.factor(point.scaling)
         rhs = plus(r_p, -nu, first_p), plus(r_d, -nu, first_d)
-        allowed_error = 1e3 * formulation.rounding_error(point)
+        allowed_error = 1e3 * equations.rounding_error(point)
         try:
-            point = formulation.move(point, 1.0, formulation.system.solve(*rhs, g, allowed_error))
+            point = equations.move(point, 1.0, equations.system.solve(*rhs, g, allowed_error))
         except Stall:
             raise Breakdown("a full step left the cone; raise xi or lower theta") from None
-        r_p, r_d = formulation.residuals(point)
+        r_p, r_d = equations.residuals(point)
         progress.stepped(point, mu, math.nan, 1.0)
 
-    progress.begin(formulation, point, mu)
+    progress.begin(equations, point, mu)
     while _distance(point, r_p, r_d) >= settings.epsilon:
         if progress.answer.outer > limit:
             raise IterationLimit("rounding keeps the residuals above epsilon, which is absolute for this method")

@@ -1,19 +1,19 @@
 """The generic primal-dual method of all five sources (El Ghami, Figure 1.1)."""
 
 from ipmbench.engine import steps
-from ipmbench.engine.formulations import Formulation, Point
-from ipmbench.engine.line import proximity
 from ipmbench.engine.newton_matrix import NEWTON_MATRICES
+from ipmbench.engine.path_equations import PathEquations, Point
 from ipmbench.engine.progress import Progress
+from ipmbench.engine.search_line import proximity
 from ipmbench.engine.settings import Settings
 from ipmbench.kernels.kernel import Kernel
 
 
-def run(formulation: Formulation, point: Point, kernel: Kernel, settings: Settings, progress: Progress) -> None:
+def run(equations: PathEquations, point: Point, kernel: Kernel, settings: Settings, progress: Progress) -> None:
     step_length = steps.rule(settings.step, kernel)
-    newton = NEWTON_MATRICES[settings.newton_matrix](formulation, kernel)
+    newton = NEWTON_MATRICES[settings.newton_matrix](equations, kernel)
     mu = point.mean_product if settings.mu0 == "mean" else float(settings.mu0)
-    progress.begin(formulation, point, mu)
+    progress.begin(equations, point, mu)
     while not progress.should_stop(mu):
         mu *= 1 - settings.theta  # in this very form: the printed counts follow its rounding
         psi = proximity(kernel, point, mu)
@@ -21,7 +21,7 @@ def run(formulation: Formulation, point: Point, kernel: Kernel, settings: Settin
         while psi > settings.tau:
             progress.allow_step()
             line = newton.line(point, mu, psi)
-            point, alpha = formulation.step(point, step_length(line), line.direction)
+            point, alpha = equations.step(point, step_length(line), line.direction)
             psi = proximity(kernel, point, mu)
             progress.stepped(point, mu, psi, alpha)
             if progress.ends_on_short_step(alpha, psi):

@@ -2,7 +2,7 @@
 
 A rule's file has `length(line, **parameters)`, which returns α. It may have `PARAMETERS`, which maps
 each parameter to its default and its open range, and `require(kernel)`, which refuses a kernel.
-The file is imported when a config is read, so it is quickest if it imports `Line` for its type alone.
+The file is imported when a config is read, so it is quickest if it imports `SearchLine` for its type alone.
 """
 
 import pkgutil
@@ -13,10 +13,10 @@ from types import ModuleType
 from typing import TYPE_CHECKING
 
 from ipmbench.common.errors import InputError, unknown
-from ipmbench.kernels import calls, formula
+from ipmbench.formulas import call_syntax, formula
 
 if TYPE_CHECKING:
-    from ipmbench.engine.line import Line
+    from ipmbench.engine.search_line import SearchLine
     from ipmbench.kernels.kernel import Kernel
 
 
@@ -26,15 +26,15 @@ def names() -> list[str]:
 
 @cache
 def _read(text: str) -> tuple[str, ModuleType, dict[str, float]]:
-    name, arguments = calls.split_call(text) or (text, [])
+    name, arguments = call_syntax.split_call(text) or (text, [])
     name = name.lower()
     if name not in names():
         raise unknown("step rule", name, names())
     module = import_module(f"{__name__}.{name.replace('-', '_')}")
     parameters = getattr(module, "PARAMETERS", {})
-    given, values = calls.bind(name, arguments, list(parameters)), {}
+    given, values = call_syntax.bind(name, arguments, list(parameters)), {}
     for key, (default, low, high) in parameters.items():
-        values[key] = calls.constant(given[key]) if key in given else default
+        values[key] = call_syntax.constant(given[key]) if key in given else default
         if not low < values[key] < high:
             raise InputError(f"{key} of {name} must lie between {low} and {high}, not at {values[key]:g}")
     return name, module, values
@@ -43,14 +43,14 @@ def _read(text: str) -> tuple[str, ModuleType, dict[str, float]]:
 def label(text: str) -> str:
     """The rule with every parameter stated."""
     name, _, values = _read(text)
-    return calls.join_call(name, {key: formula.number_text(value) for key, value in values.items()})
+    return call_syntax.join_call(name, {key: formula.number_text(value) for key, value in values.items()})
 
 
 def has_requirements(text: str) -> bool:
     return hasattr(_read(text)[1], "require")
 
 
-def rule(text: str, kernel: "Kernel") -> Callable[["Line"], float]:
+def rule(text: str, kernel: "Kernel") -> Callable[["SearchLine"], float]:
     _, module, values = _read(text)
     if has_requirements(text):
         module.require(kernel)

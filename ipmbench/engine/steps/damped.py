@@ -3,11 +3,11 @@
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from ipmbench.engine.line import Line
+    from ipmbench.engine.search_line import SearchLine
 
 
 PARAMETERS = {"beta": (0.9, 0, 1)}
 
 
-def length(line: "Line", beta: float) -> float:
+def length(line: "SearchLine", beta: float) -> float:
     return beta * min(1.0, line.boundary())

@@ -7,7 +7,7 @@ from ipmbench.common.errors import InputError
 from ipmbench.kernels.kernel import Kernel, at
 
 if TYPE_CHECKING:
-    from ipmbench.engine.line import Line
+    from ipmbench.engine.search_line import SearchLine
 
 
 def require(kernel: Kernel) -> None:
@@ -18,5 +18,5 @@ def require(kernel: Kernel) -> None:
         )
 
 
-def length(line: "Line") -> float:
+def length(line: "SearchLine") -> float:
     return 1 / at(line.kernel.d2, line.kernel.rho(2 * line.delta))

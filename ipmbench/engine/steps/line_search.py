@@ -6,12 +6,12 @@ curve is close to a straight line.
 """
 
 import math
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from ipmbench.engine.endings import Stall
 
 if TYPE_CHECKING:
-    from ipmbench.engine.line import Line
+    from ipmbench.engine.search_line import SearchLine
 
 PARAMETERS = {"limit": (2.0, 0, math.inf)}
 _FIRST = 0.95  # of the way to the boundary, for the first trial
@@ -21,10 +21,49 @@ _CLOSEST = 25.0  # −log of the share of the way to the boundary that is always
 _MOST_TRIALS = 60
 
 
-def length(line: "Line", limit: float) -> float:
+class _Trial(NamedTuple):
+    u: float  # −log of the share of the way to the boundary that is left
+    slope: float  # asinh of dΨ/dα over its size at α = 0
+
+
+class _Bracket:
+    """Closes in on the zero of the slope: by extrapolation until the slope turns, and then by regula falsi."""
+
+    def __init__(self, end: float) -> None:
+        self.end, self.low, self.high = end, _Trial(0.0, math.asinh(-1)), _Trial(math.inf, math.inf)
+        self.last_rose: bool | None = None
+
+    @property
+    def is_open(self) -> bool:
+        return self.high.u == math.inf
+
+    def next_trial(self, trial: _Trial) -> float | None:
+        """None once the bracket is as narrow as is useful."""
+        rose = not trial.slope < 0  # NaN and overflow count as too far
+        if self.is_open and not rose:
+            return self._extrapolate(trial)
+        # The Anderson-Björck rule: an end that stays twice has its slope damped.
+        if rose:
+            damping = _damping(trial.slope, self.high.slope) if self.last_rose else 1
+            self.low, self.high = _Trial(self.low.u, self.low.slope * damping), trial
+        else:
+            damping = _damping(trial.slope, self.low.slope) if self.last_rose is False else 1
+            self.low, self.high = trial, _Trial(self.high.u, self.high.slope * damping)
+        low, high, self.last_rose = self.low, self.high, rose
+        if high.u - low.u <= 1e-6 * high.u:
+            return None
+        return low.u + (high.u - low.u) * (low.slope / (low.slope - high.slope) if math.isfinite(high.slope) else 0.3)
+
+    def _extrapolate(self, trial: _Trial) -> float:
+        last, self.low = self.low, trial
+        reach = (trial.u - last.u) * trial.slope / (last.slope - trial.slope) if trial.slope > last.slope else math.inf
+        return min(trial.u + min(1.2 * reach, 1.5), self.end)
+
+
+def length(line: "SearchLine", limit: float) -> float:
     boundary = min(line.boundary(), 1e3 * limit)
-    steepness = 2 * line.delta**2
-    if not (steepness > 0 and boundary > 0):
+    first_slope = 2 * line.delta**2  # in size
+    if not (first_slope > 0 and boundary > 0):
         raise Stall("Ψ has no direction of descent")
 
     def step(u: float) -> float:
@@ -33,36 +72,23 @@ def length(line: "Line", limit: float) -> float:
     def position(alpha: float) -> float:
         return min(-math.log1p(-alpha / boundary), _CLOSEST) if alpha < boundary else _CLOSEST
 
-    # Regula falsi with the Anderson-Björck rule. Until the slope turns, extrapolate toward `end`.
-    end = position(limit)
-    low, at_low, high, at_high = 0.0, math.asinh(-1), math.inf, math.inf
-    u, last_rose = min(position(min(1.0, _FIRST * boundary)), end), None
+    bracket = _Bracket(end=position(limit))
+    u = min(position(min(1.0, _FIRST * boundary)), bracket.end)
     for _ in range(_MOST_TRIALS):
         v, rate = line.eigenvalues(step(u))
         slope = line.kernel.d1(v).dot(rate)
-        if slope < 0 and high == math.inf and -slope * (step(end) - step(u)) <= _ACCURACY * line.kernel.proximity(v):
+        most_to_gain = -slope * (step(bracket.end) - step(u))
+        if slope < 0 and bracket.is_open and most_to_gain <= _ACCURACY * line.kernel.proximity(v):
             return step(u)
-        value = math.asinh(slope / steepness)
-        if abs(value) <= _FLAT or (value < 0 and u == end):
+        trial = _Trial(u, math.asinh(slope / first_slope))
+        if abs(trial.slope) <= _FLAT or (trial.slope < 0 and u == bracket.end):
             return step(u)
-        rose = not value < 0  # NaN and overflow count as too far
-        if rose:
-            at_low *= _damping(value, at_high) if last_rose else 1
-            high, at_high = u, value
-        elif high < math.inf:
-            at_high *= _damping(value, at_low) if last_rose is False else 1
-            low, at_low = u, value
-        else:
-            reach = (u - low) * value / (at_low - value) if value > at_low else math.inf
-            low, at_low, u = u, value, min(u + min(1.2 * reach, 1.5), end)
-            continue
-        last_rose = rose
-        if high - low <= 1e-6 * high:
+        if (following := bracket.next_trial(trial)) is None:
             break
-        u = low + (high - low) * (at_low / (at_low - at_high) if math.isfinite(at_high) else 0.3)
-    if not low:
+        u = following
+    if not bracket.low.u:
         raise Stall("the line search found no decrease")
-    return step(low)
+    return step(bracket.low.u)
 
 
 def _damping(new: float, old: float) -> float:

@@ -4,11 +4,11 @@ from typing import TYPE_CHECKING
 
 from ipmbench.common.errors import InputError
 from ipmbench.engine.endings import Breakdown
-from ipmbench.kernels import formula
+from ipmbench.formulas import formula, parsing
 from ipmbench.kernels.catalogue import CATALOGUE
 
 if TYPE_CHECKING:
-    from ipmbench.engine.line import Line
+    from ipmbench.engine.search_line import SearchLine
     from ipmbench.kernels.kernel import Kernel
 
 
@@ -22,9 +22,9 @@ def require(kernel: "Kernel") -> None:
         raise InputError(f"the step 'paper' exists only for {known}, not for {kernel.spec.label}; try 'default'")
 
 
-def length(line: "Line") -> float:
+def length(line: "SearchLine") -> float:
     values = line.kernel.parameters | {"delta": line.delta, "Psi": line.psi}
     try:
-        return formula.evaluate(formula.parse(_formula(line.kernel), values), values)
+        return formula.evaluate(parsing.parse(_formula(line.kernel), values), values)
     except InputError as error:
         raise Breakdown(f"the step of the paper has no value: {error}") from None

@@ -44,6 +44,7 @@ def _listen(pipe: BinaryIO, tasks: "queue.SimpleQueue[bytes]") -> None:
 
 def _serve(tasks: "queue.SimpleQueue[bytes]", answers: BinaryIO) -> None:
     gc.disable()  # the libraries make a million lasting objects, which no timed run should have to scan
+    from ipmbench.common import notices
     from ipmbench.common.errors import InputError
     from ipmbench.experiments.runners.in_process import execute
 
@@ -54,6 +55,7 @@ def _serve(tasks: "queue.SimpleQueue[bytes]", answers: BinaryIO) -> None:
         answers.write(pickle.dumps(message))
         answers.flush()
 
+    notices.listeners.append(lambda function: send("compiling", function))
     send("ready")
     problem: Any = None
     while True:

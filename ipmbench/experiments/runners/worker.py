@@ -10,18 +10,19 @@ import signal
 import subprocess
 import sys
 import tempfile
-import threading
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, NamedTuple
 
 import psutil
 
+from ipmbench.common import notices
 from ipmbench.common.errors import InputError
 from ipmbench.engine.endings import Status
 from ipmbench.engine.settings import value_at
 from ipmbench.experiments.grid import Run
 from ipmbench.experiments.records import Record, record_of
+from ipmbench.experiments.runners.deadline import Deadline
 
 _ONE_THREAD = ("OMP", "OPENBLAS", "MKL", "NUMBA", "RAYON")
 _GRACE = 0.25  # seconds in which the engine may stop by itself, and so keep its counts
@@ -37,7 +38,7 @@ class Worker:
     def __init__(self) -> None:
         self.process: Any = None
         self.problem = ""  # the one that the process holds
-        self.timer: threading.Timer | None = None
+        self.deadline = Deadline()
         self.timed_out: dict[str, Any] | None = None
 
     def execute(self, run: Run, observer: Callable[[Any], None] | None = None, with_solution: bool = False) -> Outcome:
@@ -55,13 +56,16 @@ class Worker:
         self.problem, self.timed_out = problem, None
         try:
             self._send(task)
-            while (message := self._receive())[0] in ("started", "step"):
+            while (message := self._receive())[0] in ("started", "compiling", "step"):
                 if message[0] == "started":
                     self._watch(run, message[1])
+                elif message[0] == "compiling":
+                    notices.tell(message[1])
+                    self.deadline.pause() if message[1] else self.deadline.resume()
                 elif observer:
                     observer(message[1])
         finally:
-            self._stop_watching()
+            self.deadline.cancel()
         if self.timed_out or message[0] != "done":
             cause = message[1] if message[0] == "failed" else self._cause_of_death()
             self.close()
@@ -93,16 +97,8 @@ class Worker:
             return ("died",)
 
     def _watch(self, run: Run, cpu_at_start: float) -> None:
-        self._stop_watching()
         if limit := value_at("time_limit", run.settings["time_limit"], max(run.problem.rank, 1)):
-            self.timer = threading.Timer(float(limit) + _GRACE, self._time_out, (limit, cpu_at_start))
-            self.timer.start()
-
-    def _stop_watching(self) -> None:
-        if self.timer:
-            self.timer.cancel()
-            self.timer.join()
-            self.timer = None
+            self.deadline.set(float(limit) + _GRACE, lambda: self._time_out(float(limit), cpu_at_start))
 
     def _time_out(self, limit: float, cpu_at_start: float) -> None:
         self.timed_out = {

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ipmbench.kernels.sampling import doubles
+from ipmbench.kernels.analysis.sampling import doubles
+from ipmbench.kernels.derivatives import derivative
 from ipmbench.kernels.spec import KernelSpec
-from ipmbench.kernels.symbolic import derivative
 from ipmbench.reports.figures.chart import Chart, Panel
 
 # The barrier has no bound, so each panel shows a window.

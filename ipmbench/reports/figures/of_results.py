@@ -9,7 +9,7 @@ from ipmbench.common.errors import InputError
 from ipmbench.reports import statistics
 from ipmbench.reports.comparison import Comparison, Measure, Row
 from ipmbench.reports.figures.chart import Chart, Panel
-from ipmbench.reports.summaries import complete_rows
+from ipmbench.reports.tables.of_statistics import complete_rows
 
 _MOST_STEPS = 2000  # of a profile
 

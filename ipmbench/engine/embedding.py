@@ -1,0 +1,73 @@
+"""The self-dual embedding, which needs no start and yields the certificates."""
+
+import math
+
+import numpy as np
+
+from ipmbench.common.compiler import Floats
+from ipmbench.engine.endings import Stall
+from ipmbench.engine.linalg.sparse import plus
+from ipmbench.engine.newton_system import Direction
+from ipmbench.engine.path_equations import PathEquations, Point
+from ipmbench.engine.standard_form import StandardForm
+
+_SHARE_OF_RESIDUAL = 1e-2  # the residuals are w times the first ones; a direction may be wrong by this share of w
+
+
+class Embedding(PathEquations):
+    """The self-dual embedding of Ye, Todd and Mizuno. The pair (t, κ) is entry 0 of x and s.
+
+    (1) Ax − bt + b̄w = 0      (3) bᵀy − cᵀx + z̄w − κ = 0
+    (2) Aᵀy + s − ct + c̄w = 0  (4) −b̄ᵀy + c̄ᵀx − z̄t + N = 0
+
+    These imply Nw = xᵀs + tκ, which is used for w. Then (3) and (4) are equivalent, and dt comes
+    from (4): the terms of (3) cancel to the size of μ, so near the end it is mostly rounding.
+    """
+
+    own_pairs = 1
+
+    def __init__(self, form: StandardForm) -> None:
+        super().__init__(form.with_leading_variable())
+        e = self.cone.identity()
+        self.start = self.point(e, np.zeros(len(form.b)), e)
+        self.b_bar, self.c_bar = self.residuals(self.start)
+        self.system.residual_size += float(np.linalg.norm(self.b_bar * self.system.row_weights))
+        self.c_bar[0] = -(self.form.c.dot(e) + 1)  # −z̄, so that (4) is N + c̄ᵀx − b̄ᵀy
+
+    def weight(self, point: Point) -> float:
+        return float(point.x[0])
+
+    def rays(self, point: Point) -> tuple[Floats, Floats] | None:
+        return self.recover(point.x, point.y, 0.0) if point.s[0] > point.x[0] else None
+
+    def recover(self, x: Floats, y: Floats, t: float) -> tuple[Floats, Floats]:
+        return self.form.recover(x[1:], y, t)
+
+    def linearise(self, point: Point) -> None:
+        super().linearise(point)
+        self.factored, self.centre = point, point.scaling.diagonal(point.scaling.lam)
+        # The direction with dt = t, as a correction to the point: a smaller and better posed system.
+        self.r_d[0] = -2 * point.s[0]
+        correction = self.system.solve(self.r_p, self.r_d, -2 * self.centre, self.allowed_error)
+        self.homogeneous = correction.add(1.0, Direction(point.x, point.y, point.s, self.centre, self.centre))
+        self.pivot = self._normalisation(self.homogeneous.dx, self.homogeneous.dy)
+
+    def measure_residuals(self, point: Point) -> None:
+        super().measure_residuals(point)
+        self.gap = point.gap
+        self.allowed_error += _SHARE_OF_RESIDUAL * self.gap / self.cone.rank
+        self.drift = self.cone.rank + self._normalisation(point.x, point.y)
+
+    def direction(self, g: Floats) -> Direction:
+        w = (self.gap + self.centre.dot(g)) / self.cone.rank  # after a full step
+        r_d = plus(self.r_d, -w, self.c_bar)
+        r_d[0] = g[0] * math.sqrt(self.factored.s[0] / self.factored.x[0])  # so that dt = 0 in this part
+        size = max(1.0, abs(w) * self.cone.rank / self.gap)
+        fixed_t = self.system.solve(plus(self.r_p, -w, self.b_bar), r_d, g, size * self.allowed_error)
+        share = -(self.drift + self._normalisation(fixed_t.dx, fixed_t.dy)) / self.pivot
+        if not math.isfinite(share):
+            raise Stall("the embedding is singular")
+        return fixed_t.add(share, self.homogeneous)
+
+    def _normalisation(self, x: Floats, y: Floats) -> float:
+        return self.c_bar.dot(x) - self.b_bar.dot(y)

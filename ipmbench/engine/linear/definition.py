@@ -1,0 +1,40 @@
+"""Linear programs as a class of problem."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from ipmbench.engine.linear.check import LinearCheck
+from ipmbench.engine.linear.standard_form import linear_form
+from ipmbench.engine.problem_class import ConicForm, ProblemClass
+from ipmbench.engine.standard_form import StandardForm
+from ipmbench.problems.model import LinearProblem
+
+
+class Definition(ProblemClass[LinearProblem]):
+    methods = ("generic", "predictor-corrector", "full-newton", "highs", "clarabel")
+
+    def check(self) -> LinearCheck:
+        return LinearCheck(self.problem)
+
+    def standard_form(self, scaling: bool, presolve: bool) -> StandardForm:
+        return linear_form(self.problem, scaling, presolve)
+
+    def without_objective(self) -> LinearProblem:
+        return replace(self.problem, c=0 * self.problem.c, offset=0.0, start=None)
+
+    def conic_form(self) -> ConicForm:
+        problem, (m, n) = self.problem, self.problem.matrix.shape
+        lower, upper = np.append(problem.row_lower, problem.lower), np.append(problem.row_upper, problem.upper)
+        equal = np.flatnonzero(lower == upper)
+        above, below = (np.flatnonzero(np.isfinite(side) & (lower != upper)) for side in (upper, lower))
+        identity = sparse.eye_array(m + n, format="csr")
+        choice = sparse.vstack([identity[equal], identity[above], -identity[below]], format="csr")
+        return ConicForm(
+            q=problem.minimised_costs,
+            a=choice @ sparse.vstack([problem.matrix, sparse.eye_array(n)]),
+            b=np.concatenate([upper[equal], upper[above], -lower[below]]),
+            cones=[("zero", len(equal)), ("nonnegative", len(above) + len(below))],
+            recover=lambda z, multipliers: (z, -(choice.T @ multipliers)[:m]),
+        )

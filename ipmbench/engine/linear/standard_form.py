@@ -1,0 +1,120 @@
+"""The standard form of an LP: slacks, shifted bounds, split free variables, a row for each upper bound.
+
+Fixed variables are substituted, and rows without bounds are dropped.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ipmbench.common.compiler import Floats, Indices, Ints, compiled
+from ipmbench.engine.linalg.sparse import Sparse
+from ipmbench.engine.linear import equilibration, presolve
+from ipmbench.engine.linear.bounded import Bounded, as_bounded
+from ipmbench.engine.standard_form import StandardForm
+from ipmbench.problems.model import LinearProblem
+
+
+class Mapping(NamedTuple):
+    """A variable as read is shift + scale·x[column], less scale·x[column + 1] if it is split."""
+
+    column: Ints  # −1 if fixed
+    split: Ints
+    shift: Floats
+    scale: Floats
+    row: Ints  # −1 if dropped
+    row_scale: Floats
+
+
+def linear_form(problem: LinearProblem, scaling: bool, presolving: bool) -> StandardForm:
+    lp = as_bounded(problem)
+    reductions = None
+    if presolving:
+        lp, reductions = presolve.reduce(lp)
+    m, n = problem.matrix.shape
+    row_scale, column_scale = equilibration.scale_factors(lp) if scaling else (np.ones(m), np.ones(n))
+    matrix, b, c, bounded, mapping = _build(lp, row_scale, column_scale)
+
+    def recover(x: Floats, y: Floats, t: float) -> tuple[Floats, Floats]:
+        x, y = _recover(mapping, x, y, t)
+        if reductions:
+            presolve.restore_duals(reductions, lp.c if t else 0 * lp.c, y)
+        return x, y
+
+    form = StandardForm(matrix, b, c, recover, len(c), bounded=bounded)
+    return form.normalised(*equilibration.starting_sizes(b, c)) if scaling else form
+
+
+@compiled
+def _build(lp: Bounded, row_scale: Floats, column_scale: Floats) -> tuple[Sparse, Floats, Floats, Indices, Mapping]:
+    a, m, n = lp.matrix, len(lp.row_lower), len(lp.c)
+    to = Mapping(np.full(n, -1), np.zeros(n, np.int64), np.zeros(n), column_scale.copy(), np.full(m, -1), row_scale)
+    c, bounded, widths = np.zeros(2 * (n + m)), np.empty(n + m, np.uint32), np.empty(n + m)
+    columns = bounds = 0
+    for j in range(n):
+        lower, upper = lp.lower[j], lp.upper[j]
+        if lower > -math.inf:
+            to.shift[j] = lower
+        elif upper < math.inf:
+            to.shift[j], to.scale[j] = upper, -to.scale[j]
+        else:
+            to.split[j], c[columns + 1] = 1, -lp.c[j] * to.scale[j]
+        if lower != upper:
+            if math.isfinite(upper - lower):
+                bounded[bounds], widths[bounds] = columns, (upper - lower) / to.scale[j]
+                bounds += 1
+            to.column[j], c[columns] = columns, lp.c[j] * to.scale[j]
+            columns += 1 + to.split[j]
+
+    room = 2 * len(a.value) + 3 * m + 2 * n
+    start, column, value = np.zeros(2 * m + n + 1, np.uint32), np.empty(room, np.uint32), np.empty(room)
+    b, rows, size = np.empty(2 * m + n), 0, 0
+    for i in range(m):
+        lower, upper = lp.row_lower[i], lp.row_upper[i]
+        if lower == -math.inf and upper == math.inf:
+            continue
+        rhs = lower if lower > -math.inf else upper
+        magnitude = abs(rhs)
+        for p in range(a.start[i], a.start[i + 1]):
+            j = a.column[p]
+            rhs -= a.value[p] * to.shift[j]
+            magnitude += abs(a.value[p] * to.shift[j])
+            if to.column[j] >= 0:
+                for part in range(1 + to.split[j]):
+                    column[size], value[size] = (
+                        to.column[j] + part,
+                        (1 - 2 * part) * a.value[p] * to.scale[j] * row_scale[i],
+                    )
+                    size += 1
+        if lower != upper:
+            if math.isfinite(upper - lower):
+                bounded[bounds], widths[bounds] = columns, (upper - lower) * row_scale[i]
+                bounds += 1
+            column[size], value[size] = columns, (-1.0 if lower > -math.inf else 1.0)
+            size, columns = size + 1, columns + 1
+        # What cancels to rounding is zero; left in, it would make an emptied row infeasible.
+        b[rows] = rhs * row_scale[i] if abs(rhs) > 1e-14 * magnitude else 0.0
+        to.row[i], start[rows + 1] = rows, size
+        rows += 1
+    for k in range(bounds):
+        column[size], column[size + 1], value[size], value[size + 1] = bounded[k], columns, 1.0, 1.0
+        b[rows], start[rows + 1] = widths[k], size + 2
+        size, columns, rows = size + 2, columns + 1, rows + 1
+    matrix = Sparse(start[: rows + 1].copy(), column[:size].copy(), value[:size].copy(), columns)
+    return matrix, b[:rows].copy(), c[:columns].copy(), bounded[:bounds].copy(), to
+
+
+@compiled
+def _recover(to: Mapping, x: Floats, y: Floats, t: float) -> tuple[Floats, Floats]:
+    primal, dual = np.zeros(len(to.column)), np.zeros(len(to.row))
+    factor = 1 / t if t else 1.0
+    for j, k in enumerate(to.column):
+        if k >= 0:
+            primal[j] = (x[k] - x[k + 1] if to.split[j] else x[k]) * to.scale[j] * factor
+        if t:
+            primal[j] += to.shift[j]
+    for i, k in enumerate(to.row):
+        if k >= 0:
+            dual[i] = y[k] * to.row_scale[i] * factor
+    return primal, dual

@@ -1,0 +1,104 @@
+"""The equations whose central path is followed, and a point on the way."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ipmbench.common.compiler import Floats
+from ipmbench.engine.cones.base import OutsideCone, Scaling
+from ipmbench.engine.endings import Stall
+from ipmbench.engine.linalg.sparse import plus, residual, transposed_times
+from ipmbench.engine.newton_system import Direction, NewtonSystem
+from ipmbench.engine.standard_form import StandardForm
+
+_MOST_HALVINGS = 2
+_ROUNDING = 1e-15
+
+
+class Point(NamedTuple):
+    x: Floats
+    y: Floats
+    s: Floats
+    scaling: Scaling
+
+    @property
+    def gap(self) -> float:
+        return float(self.scaling.lam.dot(self.scaling.lam))
+
+    @property
+    def mean_product(self) -> float:
+        """xᵀs/n."""
+        return self.gap / len(self.scaling.lam)
+
+
+class PathEquations:
+    """The problem itself. A direction also removes the residuals, so that rounding does not pile up."""
+
+    own_pairs = 0  # the leading entries of x and s that are not the problem's
+
+    def __init__(self, form: StandardForm) -> None:
+        self.form, self.cone = form, form.cone()
+        self.system = NewtonSystem(form)
+
+    def point(self, x: Floats, y: Floats, s: Floats) -> Point:
+        return Point(x, y, s, self.cone.scale(x, s))
+
+    def move(self, point: Point, alpha: float, d: Direction) -> Point:
+        try:
+            return self.point(plus(point.x, alpha, d.dx), plus(point.y, alpha, d.dy), plus(point.s, alpha, d.ds))
+        except OutsideCone:
+            raise Stall("the step left the cone") from None
+
+    def step(self, point: Point, alpha: float, d: Direction) -> tuple[Point, float]:
+        """`move`, with α halved where only rounding puts the new point outside the cone."""
+        for _ in range(_MOST_HALVINGS):
+            try:
+                return self.move(point, alpha, d), alpha
+            except Stall:
+                if not alpha < point.scaling.boundary(d.scaled_dx, d.scaled_ds):
+                    raise
+                alpha /= 2
+        return self.move(point, alpha, d), alpha
+
+    def weight(self, point: Point) -> float:
+        """The t for which (x, y, s)/t is the problem's own point."""
+        return 1.0
+
+    def answer(self, point: Point) -> tuple[Floats, Floats]:
+        return self.recover(point.x, point.y, self.weight(point))
+
+    def rays(self, point: Point) -> tuple[Floats, Floats] | None:
+        """Candidates for a primal and a dual certificate, if the point suggests any."""
+        return None
+
+    def contradiction(self) -> tuple[Floats, Floats] | None:
+        """Likewise, if a step found rows that contradict each other. It is given out once."""
+        y, self.system.contradiction = self.system.contradiction, None
+        return None if y is None else self.recover(0 * self.form.c, y * np.sign(self.form.b.dot(y)), 0.0)
+
+    def recover(self, x: Floats, y: Floats, t: float) -> tuple[Floats, Floats]:
+        return self.form.recover(x, y, t)
+
+    def residuals(self, point: Point) -> tuple[Floats, Floats]:
+        form, t = self.form, self.weight(point)
+        r_d = plus(point.s, -t, form.c)
+        r_d += transposed_times(form.matrix, point.y)
+        return residual(form.matrix, point.x, t * form.b), np.negative(r_d, out=r_d)
+
+    def linearise(self, point: Point) -> None:
+        """One factorisation, which serves every `direction` from this point."""
+        self.system.factor(point.scaling)
+        self.measure_residuals(point)
+
+    def measure_residuals(self, point: Point) -> None:
+        """Later directions start from this point, with the factorisation that there is."""
+        self.r_p, self.r_d = self.residuals(point)
+        self.allowed_error = self.rounding_error(point)
+
+    def direction(self, g: Floats) -> Direction:
+        """The Newton direction whose scaled parts sum to g."""
+        return self.system.solve(self.r_p, self.r_d, g, 1e3 * self.allowed_error)
+
+    def rounding_error(self, point: Point) -> float:
+        return _ROUNDING * math.sqrt(point.x.dot(point.x))

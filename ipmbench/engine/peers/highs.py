@@ -1,0 +1,52 @@
+"""HiGHS's interior-point method as a peer: one thread, its own presolve, no crossover."""
+
+from typing import Any
+
+import highspy
+import numpy as np
+
+from ipmbench.engine.endings import IterationLimit, TimeLimit
+from ipmbench.engine.problem_class import ProblemClass
+from ipmbench.engine.result import Answer
+from ipmbench.engine.settings import Settings
+from ipmbench.problems.model import LinearProblem
+
+
+def solve(posed: ProblemClass[LinearProblem], settings: Settings) -> Answer:
+    problem = posed.problem
+    highs: Any = highspy.Highs()
+    options = {
+        "output_flag": False,
+        "threads": 1,
+        "solver": "ipm",
+        "run_crossover": "off",
+        "ipm_optimality_tolerance": max(settings.epsilon, 1e-12),
+        "ipm_iteration_limit": min(settings.max_iterations or 0, 2**31 - 1),
+        "time_limit": float(settings.time_limit or np.inf),
+    }
+    for name, value in options.items():
+        highs.setOptionValue(name, value)
+    a, (m, n) = problem.matrix, problem.matrix.shape
+    bounds = problem.lower, problem.upper, problem.row_lower, problem.row_upper
+    rows = a.indptr.astype(np.int32), a.indices.astype(np.int32), a.data
+    form = int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize), 0.0
+    highs.passModel(n, m, a.nnz, *form, problem.minimised_costs, *bounds, *rows, np.zeros(n, np.int32))
+    highs.run()
+
+    status, solution = highs.getModelStatus(), highs.getSolution()
+    count = max(highs.getInfo().ipm_iteration_count, 0)
+    answer = Answer(newton_steps=count, outer=count, note=f"HiGHS says: {highs.modelStatusToString(status)}")
+    if solution.value_valid:
+        answer.x, answer.y = np.array(solution.col_value), np.array(solution.row_dual)
+    statuses = highspy.HighsModelStatus
+    if status in (statuses.kInfeasible, statuses.kUnbounded, statuses.kUnboundedOrInfeasible):
+        # Its interior-point method has no rays to give; asked for one, HiGHS runs the simplex method.
+        highs.setOptionValue("solver", "simplex")
+        highs.setOptionValue("presolve", "off")
+        highs.run()
+        answer.rays = np.array(highs.getPrimalRay()[2]), np.array(highs.getDualRay()[2])
+    elif status == statuses.kIterationLimit:
+        answer.early_end = IterationLimit(answer.note)
+    elif status == statuses.kTimeLimit:
+        answer.early_end = TimeLimit(answer.note)
+    return answer

@@ -1,0 +1,64 @@
+"""All that the engine asks of a class of problem. Nothing outside a class's folder asks which class it has."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from typing import ClassVar, Generic, NamedTuple, TypeVar
+
+from scipy import sparse
+
+from ipmbench.common.compiler import Floats
+from ipmbench.engine.check import Check
+from ipmbench.engine.embedding import Embedding
+from ipmbench.engine.linalg.sparse import transposed_times
+from ipmbench.engine.path_equations import PathEquations, Point
+from ipmbench.engine.settings import Value
+from ipmbench.engine.standard_form import StandardForm
+from ipmbench.problems.model import Problem, Start
+
+Model = TypeVar("Model", bound=Problem)
+
+
+class ConicForm(NamedTuple):
+    """min qᵀz with Az + s = b and s in a product of cones: the form that a peer takes."""
+
+    q: Floats
+    a: sparse.sparray
+    b: Floats
+    cones: list[tuple[str, int]]  # `zero`, `nonnegative` or `triangle`, each with its size or order
+    recover: Callable[[Floats, Floats], tuple[Floats, Floats]]  # from z and its multipliers to our x and y
+
+
+class ProblemClass(ABC, Generic[Model]):
+    methods: ClassVar[tuple[str, ...]]  # those that can solve it
+    meaningless: ClassVar[Mapping[tuple[str, Value], str]] = {}  # the settings that are refused, and why
+
+    def __init__(self, problem: Model) -> None:
+        self.problem = problem
+
+    @abstractmethod
+    def check(self) -> Check:
+        """The judge of answers and certificates."""
+
+    @abstractmethod
+    def standard_form(self, scaling: bool, presolve: bool) -> StandardForm: ...
+
+    @abstractmethod
+    def without_objective(self) -> Model:
+        """The problem of finding a feasible point, which `unbounded` needs beside its ray."""
+
+    @abstractmethod
+    def conic_form(self) -> ConicForm: ...
+
+    def bytes_to_solve(self) -> float:
+        """As far as it is known before any work."""
+        return 0.0
+
+    def given_start(self, start: Start) -> tuple[PathEquations, Point]:
+        """The given point belongs to the problem as it stands, so nothing is scaled or presolved."""
+        form = self.standard_form(scaling=False, presolve=False)
+        equations = PathEquations(form)
+        return equations, equations.point(start.x, start.y, form.c - transposed_times(form.matrix, start.y))
+
+    def embedded_start(self, scaling: bool, presolve: bool) -> tuple[PathEquations, Point]:
+        embedding = Embedding(self.standard_form(scaling, presolve))
+        return embedding, embedding.start

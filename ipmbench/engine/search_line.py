@@ -1,0 +1,58 @@
+"""A point and a direction from it: everything that a step rule may look at."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ipmbench.common.compiler import Floats
+from ipmbench.engine.endings import Breakdown
+from ipmbench.engine.newton_system import Direction
+from ipmbench.engine.path_equations import PathEquations, Point
+from ipmbench.kernels.kernel import Kernel
+
+
+def proximity(kernel: Kernel, point: Point, mu: float) -> float:
+    """Ψ(v), with v = √(xs/μ). It may be infinite."""
+    psi = kernel.proximity(point.scaling.lam / math.sqrt(mu))
+    if not psi > -math.inf:
+        raise Breakdown("the kernel has no value at the current point")
+    return psi
+
+
+def descent(kernel: Kernel, point: Point, mu: float) -> tuple[Floats, float]:
+    """The right-hand side of d_x + d_s = −ψ′(v), times √μ as the scaling has it; and δ = ½‖ψ′(v)‖."""
+    v = point.scaling.lam / math.sqrt(mu)
+    gradient = kernel.d1(v)
+    delta = math.sqrt(gradient.dot(gradient)) / 2
+    if not delta < 1e140:
+        raise Breakdown(f"the kernel's derivative overflows; v ranges from {np.min(v):.3g} to {np.max(v):.3g}")
+    gradient *= -math.sqrt(mu)
+    return point.scaling.diagonal(gradient), delta
+
+
+@dataclass(frozen=True, slots=True)
+class SearchLine:
+    kernel: Kernel
+    point: Point
+    direction: Direction
+    mu: float
+    psi: float  # Ψ(v)
+    delta: float  # ½‖ψ′(v)‖
+
+    def boundary(self) -> float:
+        """The step at which the cone ends; may be infinite."""
+        return self.point.scaling.boundary(self.direction.scaled_dx, self.direction.scaled_ds)
+
+    def eigenvalues(self, alpha: float) -> tuple[Floats, Floats]:
+        """v after a step α, and dv/dα."""
+        lam, rate = self.point.scaling.along(self.direction.scaled_dx, self.direction.scaled_ds, alpha)
+        lam *= self.mu**-0.5
+        rate *= self.mu**-0.5
+        return lam, rate
+
+
+def newton_line(equations: PathEquations, kernel: Kernel, point: Point, mu: float, psi: float) -> SearchLine:
+    """The kernel's direction toward the μ-centre, from the point where `equations` was linearised."""
+    g, delta = descent(kernel, point, mu)
+    return SearchLine(kernel, point, equations.direction(g), mu, psi, delta)

@@ -1,0 +1,43 @@
+"""A block-diagonal matrix as one flat vector: the diagonal blocks first, then the others by order."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+import numpy as np
+from scipy import sparse
+
+from ipmbench.common import memory
+from ipmbench.common.compiler import Floats
+from ipmbench.problems.model import SemidefiniteProblem, sdp_bytes
+
+
+class Layout:
+    def __init__(self, problem: SemidefiniteProblem) -> None:
+        memory.require(sdp_bytes(problem.blocks, len(problem.b)), problem.name)
+        orders = np.array(problem.blocks)
+        self.strides = np.where(orders > 1, orders, 0)  # from row to row; 0 in a diagonal block
+        lengths = np.where(orders > 1, orders**2, abs(orders))
+        ranked = np.argsort(self.strides, kind="stable")
+        self.offsets = np.empty_like(orders)
+        self.offsets[ranked] = np.cumsum(lengths[ranked]) - lengths[ranked]
+        self.size, self.orthant = int(lengths.sum()), int(lengths[orders <= 1].sum())
+        self.batches = sorted(Counter(order for order in problem.blocks if order > 1).items())
+
+        matrix, block, i, j = problem.positions.T
+        mirrored = i != j
+        rows = np.append(matrix, matrix[mirrored])
+        columns = np.append(self.index(block, i, j), self.index(block, j, i)[mirrored])
+        values = np.append(problem.values, problem.values[mirrored])
+        both = sparse.csr_array((values, (rows, columns)), shape=(len(problem.b) + 1, self.size))
+        self.c, self.matrix = both[:1].toarray().ravel(), both[1:]
+
+    def index(self, block: np.ndarray, i: np.ndarray, j: np.ndarray) -> np.ndarray:
+        return self.offsets[block] + i * self.strides[block] + j
+
+    def stacks(self, flat: Floats) -> Iterator[np.ndarray]:
+        """Views of shape (count, order, order); a diagonal entry is a block of order 1."""
+        first = 0
+        for order, count in [(1, self.orthant), *self.batches]:
+            if count:
+                yield flat[first : first + count * order**2].reshape(count, order, order)
+            first += count * order**2

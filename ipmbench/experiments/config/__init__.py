@@ -1,0 +1,1 @@
+"""From a config's text to its problems, kernels and settings. Start with `reading`."""

@@ -1,0 +1,119 @@
+"""What the entries of a config share: lists, names with options, and settings of their own."""
+
+import itertools
+import math
+from collections.abc import Callable, Collection, Iterator
+from typing import Generic, NamedTuple, TypeVar
+
+from ipmbench.common import limits
+from ipmbench.common.errors import InputError, Place, located, quote
+from ipmbench.engine.settings import SETTINGS, Value, plain_key, read_setting
+from ipmbench.experiments.config.nodes import Items, Node, Pairs, Text
+from ipmbench.formulas import call_syntax, parsing
+
+Subject = TypeVar("Subject")
+
+
+class Axis(NamedTuple):
+    values: tuple[Value, ...]
+    place: Place | None
+
+
+Axes = dict[str, Axis]
+
+
+class Entry(NamedTuple, Generic[Subject]):
+    """A problem or a kernel, with the settings that hold for it alone."""
+
+    subject: Subject
+    axes: Axes
+    place: Place | None
+
+
+def require_grid_size(runs: int, place: Place | None) -> None:
+    if runs > limits.GRID_RUNS:
+        raise InputError(f"the grid has {runs:,} runs or more, past the limit of {limits.GRID_RUNS:,}", place)
+
+
+def by_key(node: Pairs, spelling: Callable[[str], str]) -> dict[str, tuple[Text, Node]]:
+    found: dict[str, tuple[Text, Node]] = {}
+    for key, value in node.pairs:
+        if spelling(key.text) in found:
+            raise InputError(f"the key {quote(key.text)} is given twice; for several values, write a list", key.place)
+        if isinstance(value, Text) and not value.text:
+            value = Text("", key.place)  # YAML places an empty value on the next line
+        found[spelling(key.text)] = key, value
+    return found
+
+
+def single_text(node: Node, what: str) -> Text:
+    if not isinstance(node, Text):
+        raise InputError(f"{what} takes a single value here, not a list or a mapping", node.place)
+    if not node.text:
+        raise InputError(f"{what} has no value", node.place)
+    return node
+
+
+def as_list(node: Node, what: str) -> list[Node]:
+    if isinstance(node, Items) and not node.items:
+        raise InputError(f"the list of {what} is empty", node.place)
+    return node.items if isinstance(node, Items) else [node]
+
+
+def read_entries(node: Node, what: str, read: Callable[[Node], Iterator[Entry[Subject]]]) -> list[Entry[Subject]]:
+    entries: list[Entry[Subject]] = []
+    for item in as_list(node, what):
+        with located(item.place):
+            entries += read(item)
+        require_grid_size(len(entries), item.place)
+    return entries
+
+
+def read_axis(key: str, node: Node) -> Axis:
+    values = []
+    for item in as_list(node, key):
+        with located(item.place):
+            if key == "step" and isinstance(item, Pairs):
+                name, options = name_and_options(item, key)
+                values += [read_setting(key, call_syntax.join_call(name, choice)) for choice in combinations(options)]
+            else:
+                values.append(read_setting(key, single_text(item, key).text))
+    return Axis(tuple(dict.fromkeys(values)), node.place)
+
+
+def name_and_options(node: Node, what: str) -> tuple[str, dict[str, Node]]:
+    """`name`, or `name: {key: values, ...}`."""
+    if not isinstance(node, Pairs):
+        return single_text(node, what).text, {}
+    if len(node.pairs) != 1 or not isinstance(options := node.pairs[0][1], Pairs):
+        raise InputError(
+            f"an entry of {what} is a name, or `name: {{key: value, ...}}` with its keys indented below it"
+        )
+    return node.pairs[0][0].text, options_of(options)
+
+
+def options_of(node: Pairs) -> dict[str, Node]:
+    return {key: value for key, (_, value) in by_key(node, parsing.plain_spelling).items()}
+
+
+def split_off_settings(options: dict[str, Node], parameters: Collection[str] = ()) -> Axes:
+    keys = [key for key in options if plain_key(key) in SETTINGS and key not in parameters]
+    return {plain_key(key): read_axis(plain_key(key), options.pop(key)) for key in keys}
+
+
+def combinations(options: dict[str, Node]) -> Iterator[dict[str, str]]:
+    """Every combination of the listed values."""
+    lists = []
+    for key, node in options.items():
+        lists.append([single_text(item, key) for item in as_list(node, key)])
+        for value in lists[-1]:
+            with located(value.place):
+                call_syntax.expression_in_n(value.text)
+    require_grid_size(math.prod(map(len, lists)), None)
+    for choice in itertools.product(*lists):
+        yield {key: value.text for key, value in zip(options, choice, strict=True)}
+
+
+def with_arguments(name: str, arguments: dict[str, str]) -> str:
+    bare, given = (call_syntax.split_call(name) if arguments else None) or (name, [])
+    return f"{bare}({','.join([*given, *map('='.join, arguments.items())])})" if arguments else name

@@ -1,0 +1,79 @@
+"""A config, checked: its problems, its kernels and the values of each setting. See docs/config.md."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from ipmbench.common import limits
+from ipmbench.common.errors import InputError, Place, located, unknown
+from ipmbench.common.files import read_text
+from ipmbench.engine.settings import SETTINGS, Value, plain_key
+from ipmbench.experiments.config.entries import Axes, Entry, by_key, read_axis, read_entries, single_text
+from ipmbench.experiments.config.kernels import kernel_entries
+from ipmbench.experiments.config.nodes import Node, Pairs, Text, from_yaml
+from ipmbench.experiments.config.problems import Source, problem_entries
+from ipmbench.kernels.spec import KernelSpec
+from ipmbench.problems.libraries import MissingLibraryError
+
+_KEYS = ("name", "problems", "kernels", *SETTINGS)
+
+
+@dataclass(frozen=True)
+class Config:
+    name: str
+    problems: list[Entry[Source]]
+    kernels: list[Entry[KernelSpec]]
+    axes: Axes
+    place: Place | None
+
+    def resolved(self) -> dict[str, object]:
+        """With every list and pattern expanded, for the results folder."""
+
+        def settings(axes: Axes) -> dict[str, list[Value]]:
+            return {key: list(axis.values) for key, axis in axes.items()}
+
+        return {
+            "name": self.name,
+            "problems": [{"name": entry.subject.name, **settings(entry.axes)} for entry in self.problems],
+            "kernels": [{"name": e.subject.label, "psi": e.subject.psi, **settings(e.axes)} for e in self.kernels],
+            **settings(self.axes),
+        }
+
+
+def read_config(path: Path, absent: list[MissingLibraryError] | None = None) -> Config:
+    return build_config(from_yaml(read_text(path, limits.CONFIG_BYTES), str(path)), path.stem, path.parent, absent)
+
+
+def build_config(root: Node, name: str, folder: Path, absent: list[MissingLibraryError] | None = None) -> Config:
+    """`name` is the default name, and paths are relative to `folder`.
+
+    With a list `absent`, a library's problem that is not on this machine is noted there and left out.
+    """
+    if not isinstance(root, Pairs):
+        raise InputError("a config is a list of `key: value` lines; `ipmbench init` writes one", root.place)
+    given = by_key(root, plain_key)
+    for key, (key_text, _) in given.items():
+        if key not in _KEYS:
+            with located(key_text.place):
+                raise unknown("key", key_text.text, _KEYS)
+    if "problems" not in given:
+        raise InputError("the key 'problems' is missing", root.place)
+    if "name" in given:
+        name = single_text(given["name"][1], "name").text
+    axes = {key: read_axis(key, node) for key, (_, node) in given.items() if key in SETTINGS}
+    kernels = read_entries(
+        given["kernels"][1] if "kernels" in given else Text("log", root.place), "kernels", kernel_entries
+    )
+
+    def problems_here(node: Node) -> Iterator[Entry[Source]]:
+        try:
+            yield from problem_entries(node, folder)
+        except MissingLibraryError as error:
+            if absent is None:
+                raise
+            absent.append(error)
+
+    problems = read_entries(given["problems"][1], "problems", problems_here)
+    if absent and not problems:
+        raise absent[-1]
+    return Config(name, problems, kernels, axes, root.place)

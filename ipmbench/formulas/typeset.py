@@ -1,0 +1,64 @@
+"""A parsed formula as LaTeX, with its terms in the order in which they were written."""
+
+import re
+
+from ipmbench.formulas.formula import Node
+
+_GREEK = {"alpha", "beta", "gamma", "delta", "kappa", "lambda", "mu", "nu", "pi", "rho", "sigma", "tau", "xi"}
+_FUNCTIONS = {
+    "atan": r"\arctan",
+    "log2": r"\log_2",
+    "log10": r"\log_{10}",
+    "sech": r"\mathrm{sech}",
+    "csch": r"\mathrm{csch}",
+}
+_FENCES = {
+    "sqrt": r"\sqrt{%s}",
+    "floor": r"\lfloor %s\rfloor",
+    "ceil": r"\lceil %s\rceil",
+    "abs": r"\left|%s\right|",
+}
+_SUMS = ("+", "-", "neg")
+
+
+def name_latex(name: str) -> str:
+    name = "lambda" if name == "lam" else name
+    if name in _GREEK:
+        return f"\\{name}"
+    return name if len(name) == 1 else r"\mathit{" + re.sub(r"\W|_", r"\\_", name) + "}"
+
+
+def latex(node: Node, inline: bool = False) -> str:
+    """With `inline`, a quotient is written with a slash."""
+
+    def part(arg: Node, bracketed_if: tuple[str, ...] = ()) -> str:
+        return rf"\left({latex(arg, inline)}\right)" if arg.kind in bracketed_if else latex(arg, inline)
+
+    kind, args = node.kind, node.args
+    if kind == "number":
+        mantissa, _, exponent = node.text.partition("e")
+        return rf"{mantissa}\cdot 10^{{{exponent}}}".removeprefix(r"1\cdot ") if exponent else mantissa
+    if kind == "name":
+        return name_latex(node.text)
+    if kind == "neg":
+        return "-" + part(args[0], _SUMS)
+    if kind in ("+", "-"):
+        return part(args[0]) + kind + part(args[1], _SUMS if kind == "-" else ("neg",))
+    if kind == "*":
+        left, right = part(args[0], (*_SUMS, "/") if inline else _SUMS), part(args[1], _SUMS)
+        return left + (r"\cdot " if right[0].isdigit() or right.startswith(r"\frac") else r"\,") + right
+    if kind == "/" and inline:
+        return f"{part(args[0], _SUMS)}/{part(args[1], (*_SUMS, '*', '/'))}"
+    if kind == "/":
+        return rf"\frac{{{part(args[0])}}}{{{part(args[1])}}}"
+    if kind == "^":
+        base = part(args[0])
+        simple = args[0].kind == "name" or (args[0].kind == "number" and "e" not in args[0].text)
+        return (base if simple else rf"\left({base}\right)") + f"^{{{latex(args[1], True)}}}"
+    if kind == "exp":
+        return f"e^{{{latex(args[0], True)}}}"
+    if kind == "integral":
+        return rf"\int_1^t {part(args[0], _SUMS)}\,d{part(args[1])}"
+    if kind in _FENCES:
+        return _FENCES[kind] % part(args[0])
+    return _FUNCTIONS.get(kind, f"\\{kind}") + rf"\left({','.join(map(part, args))}\right)"

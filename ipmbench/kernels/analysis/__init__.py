@@ -1,0 +1,1 @@
+"""What can be said of a kernel without running it: eligibility, proofs, sampling and bounds."""

@@ -1,0 +1,48 @@
+"""Poles and kinks of a formula on t > 0. Its derivatives do not show them: those of √((t−2)²) are smooth."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import sympy
+
+from ipmbench.formulas.symbolic import T, X
+from ipmbench.kernels.analysis import sampling
+from ipmbench.kernels.analysis.proofs import positive_root
+
+_SCAN = sampling.SPAN ** np.linspace(-1, 1, 20_001)
+
+
+def singular_point(psi: sympy.Expr) -> float | None:
+    """A t at which a denominator, or the argument of a root or a logarithm, is zero."""
+    for divisor in dict.fromkeys(_must_not_vanish(psi)):
+        if t := positive_root(divisor) or _change_of_sign(divisor):
+            return float(f"{t:.4g}")
+    return None
+
+
+def _must_not_vanish(psi: sympy.Expr) -> Iterator[sympy.Expr]:
+    for node in sympy.preorder_traversal(psi):
+        kind = type(node).__name__
+        if kind in ("log", "coth") or (kind == "Pow" and not (node.exp.is_Integer and node.exp > 0)):
+            yield from _factors(node.args[0].xreplace({X: T}) if not node.has(sympy.Integral) else sympy.S.One)
+        elif kind in ("tan", "cot") and not node.has(sympy.Integral):
+            yield from _factors((sympy.cos if kind == "tan" else sympy.sin)(node.args[0].xreplace({X: T})))
+
+
+def _factors(product: sympy.Expr) -> Iterator[sympy.Expr]:
+    for factor in sympy.Mul.make_args(product):
+        if factor.is_Pow:
+            yield from _factors(factor.base)
+        elif factor.has(T) and factor != T:
+            yield factor
+
+
+def _change_of_sign(expression: sympy.Expr) -> float | None:
+    """Doubles suggest the place, and intervals confirm it."""
+    values = sampling.doubles(expression, _SCAN)
+    t, signs = _SCAN[values != 0], np.sign(values[values != 0])
+    for i in sorted(np.flatnonzero(signs[:-1] * signs[1:] < 0), key=lambda i: abs(np.log(t[i])))[:5]:
+        ends = [sampling.is_positive(expression, float(end)) for end in t[i : i + 2]]
+        if None not in ends and ends[0] != ends[1]:
+            return float(t[i] + t[i + 1]) / 2
+    return None

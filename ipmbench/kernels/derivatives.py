@@ -1,0 +1,47 @@
+"""A kernel and its derivatives as SymPy expressions."""
+
+from functools import lru_cache
+
+import sympy
+
+from ipmbench.common import limits
+from ipmbench.common.errors import InputError, quote
+from ipmbench.formulas import parsing
+from ipmbench.formulas.symbolic import NOT_REAL, T, from_formula, size_exceeds, tamed
+from ipmbench.kernels.spec import KernelSpec
+
+
+@lru_cache(maxsize=2048)
+def derivative(spec: KernelSpec, n: int, order: int) -> sympy.Expr:
+    """ψ (order 0) or a derivative, with the parameters at their values for this n."""
+    if order > 0:
+        previous = derivative(spec, n, order - 1)
+        if size_exceeds(previous, limits.DERIVATIVE_NODES):
+            raise InputError(f"the derivatives of {quote(spec.label)} pass the limit on a formula's size")
+        if (slope := previous.diff(T)).has(*NOT_REAL):  # as for (−2)^t
+            raise InputError(f"the kernel {quote(spec.label)} has no real derivative")
+        return slope
+    values = spec.values_at(n)
+    names = {"t": T, "n": tamed(sympy.Integer(n))}
+    try:
+        names |= {key: from_formula(parsing.parse(text, ["n"]), names, values) for key, text in spec.parameters}
+        return from_formula(spec.tree_at(n), names, values)
+    except InputError as error:
+        where = f" at n = {n}" if spec.depends_on_n else ""
+        raise InputError(f"the kernel {quote(spec.label)} is undefined{where}: {error}") from None
+
+
+def general_derivatives(spec: KernelSpec) -> list[sympy.Expr]:
+    """ψ to ψ‴ with n and the parameters left as symbols, for a paper."""
+    names = {key: sympy.Symbol("lambda" if key == "lam" else key) for key in ("n", *dict(spec.parameters))}
+    found = [from_formula(spec.tree, names | {"t": T}, {})]
+    for _ in range(3):
+        slope = found[-1].diff(T)
+        found.append(slope if size_exceeds(slope, 300) else sympy.Add(*map(_tidied, sympy.Add.make_args(slope))))
+    return found
+
+
+def _tidied(term: sympy.Expr) -> sympy.Expr:
+    """Join the powers of t, and cancel (1 − q)/(q − 1)."""
+    constant, varying = term.as_independent(T, as_Add=False)
+    return sympy.signsimp(constant) * sympy.powsimp(varying, combine="exp")

@@ -1,0 +1,36 @@
+"""The fixed examples of problems/examples.toml."""
+
+import tomllib
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ipmbench.common.files import shipped
+from ipmbench.problems.families.linear import in_standard_form
+from ipmbench.problems.model import Problem, SemidefiniteProblem, Start
+
+
+def examples() -> dict[str, dict[str, Any]]:
+    found = tomllib.loads(shipped("problems/examples.toml").read_text(encoding="utf-8"))
+    for name, data in found.items():
+        if "like" in data:
+            found[name] = data = found[data["like"]] | data
+            data["b"] = np.array(data["A"], dtype=float) @ data["x"]
+    return found
+
+
+def kind(example: dict[str, Any]) -> str:
+    return "LP" if np.ndim(example["c"]) == 1 else "SDP"
+
+
+def build(name: str, example: dict[str, Any]) -> Problem:
+    a, b, c, x, y = (np.array(example[key], dtype=float) for key in "Abcxy")
+    if c.ndim == 1:
+        # A feasible method would keep a printed start's residual, and so solve another problem.
+        if np.abs(b - a @ x).max() > 1e-12:
+            x = x + x**2 * (a.T @ np.linalg.solve(a * x**2 @ a.T, b - a @ x))
+        return in_standard_form(name, sparse.csr_array(a), b, c, Start(x, y))
+    upper = np.triu(np.concatenate([[c], a]))
+    positions = np.insert(np.argwhere(upper), 1, 0, axis=1)
+    return SemidefiniteProblem(name, b, (len(c),), positions, upper[upper != 0], start=Start(x, y))

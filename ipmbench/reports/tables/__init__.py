@@ -1,0 +1,1 @@
+"""Tables. A `Table` holds the texts; `formats` turns it into LaTeX, Markdown and the others."""

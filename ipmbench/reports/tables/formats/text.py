@@ -1,0 +1,65 @@
+"""Plain text for a terminal. A star stands for bold."""
+
+import shutil
+import sys
+import textwrap
+
+from ipmbench.reports.tables.table import Cell, Line, Table, plain
+
+_GAP = 2
+
+
+def render(table: Table) -> str:
+    room = shutil.get_terminal_size().columns if sys.stdout.isatty() else None
+    stubs, columns = _widths(table)
+    size = len(table.parts)
+    widths = [sum(columns[i : i + size]) for i in range(0, len(columns), size)]
+    pieces = table.pieces(widths, room - sum(stubs)) if room else [table]
+    legend = [plain(sentence) for sentence in table.legend]
+    if any(cell.best for line in table.lines for cell in line.cells):
+        legend.insert(0, "*: the best of its row.")
+    caption, *notes = (
+        textwrap.fill(text, min(room or 100, 100), break_on_hyphens=False) for text in [plain(table.caption), *legend]
+    )
+    return "\n\n".join(filter(None, [caption, *map(_grid, pieces), "\n".join(notes)])) + "\n"
+
+
+def _text(cell: Cell) -> str:
+    return cell.text + (cell.mark + "*" * cell.best).ljust(1)
+
+
+def _widths(table: Table) -> tuple[list[int], list[int]]:
+    lines, size = (*table.lines, *table.footer), len(table.parts)
+    stubs = [
+        max([len(name.text), *(len(plain(line.stub[i])) for line in lines)]) + _GAP for i, name in enumerate(table.stub)
+    ]
+    columns = []
+    for h, header in enumerate(table.headers):
+        parts = [
+            max([len(part) + 1, *(len(_text(line.cells[h * size + p])) for line in lines)]) + _GAP
+            for p, part in enumerate(table.parts)
+        ]
+        parts[0] += max(len(header.label) + 1 + _GAP - sum(parts), 0)
+        columns += parts
+    return stubs, columns
+
+
+def _grid(table: Table) -> str:
+    (stubs, columns), size = _widths(table), len(table.parts)
+
+    def row(line: Line) -> str:
+        left = (plain(text).ljust(width) for text, width in zip(line.stub, stubs, strict=True))
+        return "".join([*left, *(_text(cell).rjust(width) for cell, width in zip(line.cells, columns, strict=True))])
+
+    names = "".join(name.text.ljust(width) for name, width in zip(table.stub, stubs, strict=True))
+    rows = [
+        names
+        + "".join(f"{h.label} ".rjust(sum(columns[i * size : (i + 1) * size])) for i, h in enumerate(table.headers))
+    ]
+    if size > 1:
+        rows.append(row(Line([()] * len(stubs), [Cell(part) for part in table.parts] * len(table.headers))))
+    rule = "-" * (sum(stubs) + sum(columns))
+    rows += [rule, *(row(line) for _, line in table.grouped())]
+    if table.footer:
+        rows += [rule, *map(row, table.footer)]
+    return "\n".join(text.rstrip() for text in rows)

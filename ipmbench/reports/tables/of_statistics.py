@@ -1,0 +1,97 @@
+"""The statistics as tables."""
+
+from collections.abc import Sequence
+
+from ipmbench.reports import statistics
+from ipmbench.reports.comparison import Comparison, Measure
+from ipmbench.reports.tables import phrases
+from ipmbench.reports.tables.table import DASH, Table, simple_table
+
+
+def complete_rows(comparison: Comparison, measure: Measure) -> statistics.Grid:
+    """The values of each row in which every column has a run."""
+    return [[measure.of(record) for record in row.records] for row in comparison.rows if None not in row.records]
+
+
+def summary_table(comparison: Comparison, measure: Measure) -> Table:
+    grid = complete_rows(comparison, measure)
+    summaries = statistics.summarise(grid, len(comparison.columns), measure.shift)
+    lowest = statistics.best([summary.mean for summary in summaries])
+    rows = [
+        [
+            column.label,
+            *map(str, (s.solved, len(grid) - s.solved, s.wins - s.ties, s.ties)),
+            f"{100 * s.wins / len(grid):.1f}" if grid else DASH,
+            DASH if s.mean is None else f"{s.mean:.4g}" if s.mean < 1e4 else f"{s.mean:.0f}",
+            f"{s.mean / lowest:.3f}" if s.mean and lowest else DASH,
+        ]
+        for column, s in zip(comparison.columns, summaries, strict=True)
+    ]
+    incomplete = len(comparison.rows) - len(grid)
+    unsolved = sum(statistics.best(row) is None for row in grid)
+    return simple_table(
+        f"Summary of {measure.title} over {len(grid)} rows.",
+        ["kernel", "solved", "failed", "sole wins", "tied wins", "wins (%)", "mean", "mean / best"],
+        rows,
+        [
+            f"The mean is the shifted geometric mean, with a shift of {measure.shift:g}.",
+            f"A failed or inaccurate run counts as {statistics.PENALTY} times the worst solved value of its row. "
+            f"Rows that no column solves ({unsolved}) are left out of the mean.",
+            *([f"Rows in which a column has no run ({incomplete}) are left out."] if incomplete else []),
+            *([phrases.REPEATED] if comparison.repeats_runs else []),
+        ],
+    )
+
+
+def _verdict(pairing: statistics.Pairing) -> str:
+    if pairing.interval is None or pairing.sign_test is None or pairing.problems < statistics.FEWEST_PROBLEMS:
+        return "too few problems"
+    low, high = pairing.interval
+    if low <= 1 <= high or pairing.sign_test > 1 - statistics.CONFIDENCE:
+        return "no clear difference"
+    return "A is better" if high < 1 else "B is better"
+
+
+def paired_table(comparison: Comparison, measure: Measure, pairs: Sequence[tuple[int, int]] = ()) -> Table:
+    """Without `pairs`, each column against the first."""
+    rows, values = [], comparison.values(measure)
+    for first, second in pairs or [(j, 0) for j in range(1, len(comparison.columns))]:
+        both_ran = [i for i, row in enumerate(comparison.rows) if row.records[first] and row.records[second]]
+        problems, grid = [comparison.rows[i].problem for i in both_ran], [values[i] for i in both_ran]
+        a, b = comparison.columns[first].label, comparison.columns[second].label
+        pairing = statistics.pair(grid, problems, first, second, statistics.resolution(measure.shift))
+        low, high = pairing.interval or (0.0, 0.0)
+        rows.append(
+            [
+                *(a, b, *map(str, pairing[:4])),
+                DASH if pairing.ratio is None else f"{pairing.ratio:.3f}",
+                f"{low:.4f} to {high:.4g}" if high > 100 else f"{low:.4f} to {high:.4f}" if high else DASH,
+                DASH if pairing.sign_test is None else f"{pairing.sign_test:.2g}",
+                _verdict(pairing),
+            ]
+        )
+    level = f"{statistics.CONFIDENCE:.0%}"
+    return simple_table(
+        f"Paired comparison of {measure.title}.",
+        [
+            "A",
+            "B",
+            "A better",
+            "equal",
+            "B better",
+            "problems",
+            "A / B",
+            f"{level} interval",
+            "sign test p",
+            "verdict",
+        ],
+        rows,
+        [
+            f"A / B is the geometric mean of the ratios, taken first within each problem. The {level} interval is "
+            "Student's, over problems, and is not corrected for making several comparisons.",
+            "A kernel is called better only if both the interval and the sign test say so.",
+            f"A run that is not solved counts as {statistics.PENALTY} times its partner; "
+            "if neither is, the row is left out.",
+        ],
+        stubs=2,
+    )
