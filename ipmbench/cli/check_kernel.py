@@ -38,6 +38,8 @@ def command(kernel: str, assignments: Sequence[str], n: int, latex: bool, as_jso
     expressions = general_derivatives(spec) if in_general else [derivative(spec, n, k) for k in range(4)]
     derivatives = list(map(symbolic.latex if latex else symbolic.text, expressions))
     equals = lookalikes(spec, n) if found.is_kernel else []
+    covers = {key: value for key, value in spec.values_at(n).items() if key != "n" or spec.depends_on_n}
+    scope = ", ".join(f"{key} = {value:g}" for key, value in covers.items())
     if as_json:
         findings = {
             group: {name: asdict(f) for name, f in getattr(found, group).items()}
@@ -45,25 +47,25 @@ def command(kernel: str, assignments: Sequence[str], n: int, latex: bool, as_jso
         }
         verdict = {"kernel": spec.label, "n": n, "is_kernel": found.is_kernel, "eligible": found.is_eligible}
         same = [{"kernel": other.label, "factor": factor} for other, factor in equals]
-        options.emit_json(verdict | findings | {"derivatives": derivatives, "equals": same})
+        options.emit_json(verdict | findings | {"derivatives": derivatives, "equals": same, "covers": covers})
     else:
         click.echo(spec.label + f" at n = {n}" * spec.depends_on_n + "\n")
         for name, text in zip(_DERIVATIVES, derivatives, strict=True):
             click.echo(f"\\{name}(t) = {text}" if latex else f"{name + '(t)':>9} = {text}")
-        click.echo("\n" + "\n".join(_line("", finding) for finding in found.properties.values()))
-        click.echo("\n" + "\n".join(_line(f"({letter}) ", finding) for letter, finding in found.conditions.items()))
-        click.echo("\n" + _verdict(found))
+        click.echo("\n" + "\n".join(_line("", finding, scope) for finding in found.properties.values()))
+        click.echo(
+            "\n" + "\n".join(_line(f"({letter}) ", finding, scope) for letter, finding in found.conditions.items())
+        )
+        click.echo("\n" + _verdict(found) + f" This covers {scope}, and no other value." * bool(scope))
         for other, factor in equals:
             click.echo(f"It equals {'' if factor == 1 else f'{factor:g} times '}the built-in {other.label} (sampled).")
     sys.exit(0 if found.is_kernel else 1)
 
 
-def _line(prefix: str, finding: "Finding") -> str:
+def _line(prefix: str, finding: "Finding", scope: str) -> str:
     how = "sampled" if not finding.proved else "proved" if finding.holds else "witness"
-    return (
-        f"{'holds' if finding.holds else 'FAILS'}  {how:<8} {prefix}{finding.statement}"
-        + f": {finding.detail}" * bool(finding.detail)
-    )
+    where, detail = scope and f"at {scope}: ", finding.detail and f": {finding.detail}"
+    return f"{'holds' if finding.holds else 'FAILS'}  {how:<8} {where}{prefix}{finding.statement}{detail}"
 
 
 def _verdict(found: "Examination") -> str:

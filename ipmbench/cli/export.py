@@ -14,7 +14,7 @@ from ipmbench.cli import options
     callback=lambda context, _, name: name or ("json" if options.output_suffix(context) == ".json" else "csv"),
     help="[default: by the suffix of --output, or csv]",
 )
-@click.option("--all", "all_runs", is_flag=True, help="Include the runs of the folder's earlier grids.")
+@options.all_runs
 @options.output
 def command(folder: Path | None, file_format: str, all_runs: bool, output: Path | None) -> None:
     """Print one row for each run."""

@@ -12,7 +12,7 @@ import click
 import ipmbench
 from ipmbench.cli.progress import show_compiling
 from ipmbench.common import notices
-from ipmbench.common.errors import InputError, InputWarning, unknown
+from ipmbench.common.errors import InputError, InputWarning, unknown, visible
 
 _COMMANDS = (
     *("init", "run", "table", "stats", "plot", "report", "export", "solve", "check", "reproduce"),
@@ -37,7 +37,7 @@ class _Commands(click.Group):
         notices.listeners[:] = [show_compiling]
         with warnings.catch_warnings():
             warnings.simplefilter("default", InputWarning)
-            warnings.showwarning = lambda message, *_, **__: print(f"warning: {message}", file=sys.stderr)
+            warnings.showwarning = lambda message, *_, **__: print(visible(f"warning: {message}"), file=sys.stderr)
             try:
                 return super().invoke(ctx)
             except InputError as error:
@@ -60,7 +60,7 @@ _RESUMABLE = ("run", "reproduce", "fetch")
 
 
 def _fail(message: str, status: int) -> None:
-    click.echo(message, err=True)
+    click.echo(visible(message), err=True)
     sys.exit(status)
 
 

@@ -6,12 +6,14 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ipmbench.common.errors import InputError, Place
+from ipmbench.common.errors import InputError, Place, counted, visible
 from ipmbench.engine.settings import SETTINGS
+from ipmbench.experiments.guard import require_replaceable
 from ipmbench.reports.tables import formats
 
 if TYPE_CHECKING:
     from ipmbench.experiments.grid import Run
+    from ipmbench.experiments.store import Results
     from ipmbench.kernels.spec import KernelSpec
 
 PATH = click.Path(path_type=Path)
@@ -29,7 +31,14 @@ table_format = click.option(
     help="[default: by the suffix of --output, or text]",
 )
 standalone = click.option("--standalone", is_flag=True, help="Print a whole LaTeX or HTML document.")
-output = click.option("-o", "--output", type=PATH, is_eager=True, help="Write to this file, not to standard output.")
+output = click.option(
+    *("-o", "--output"),
+    type=PATH,
+    is_eager=True,
+    callback=lambda _, __, path: path and replaceable(path),
+    help="Write to this file, not to standard output.",
+)
+all_runs = click.option("--all", "all_runs", is_flag=True, help="Include the runs that were set aside.")
 measure = click.option("--value", type=click.Choice(MEASURES, False), default="iterations", show_default=True)
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 jobs = click.option(
@@ -49,6 +58,20 @@ size = click.option(
 parameters = click.option(
     "--param", "assignments", metavar="NAME=VALUE", multiple=True, help="A parameter of the formula."
 )
+
+
+def results_from(folder: Path | None, all_runs: bool) -> "Results":
+    from ipmbench.experiments.store import read_results
+
+    found = read_results(folder)
+    if found.set_aside and not all_runs:
+        click.echo(f"{counted(found.set_aside, 'run')} of earlier grids or engines not shown; see --all", err=True)
+    return found.with_set_aside() if all_runs else found
+
+
+def replaceable(path: Path) -> Path:
+    require_replaceable(path)
+    return path
 
 
 def output_suffix(context: click.Context) -> str:
@@ -97,7 +120,7 @@ def emit(text: str, path: Path | None = None) -> None:
     if path:
         write_atomically(path, text)
     else:
-        click.echo(text, nl=False)
+        click.echo(visible(text), nl=False)
 
 
 def emit_listing(rows: Iterable[Sequence[str]]) -> None:

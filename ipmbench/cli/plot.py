@@ -28,7 +28,7 @@ def _checked(context: click.Context, _: click.Parameter, paths: Sequence[Path]) 
     for path in paths:
         if path.suffix.lower() not in _SUFFIXES:
             raise InputError(f"{path} has no suffix that names a format; choose from {', '.join(_SUFFIXES)}")
-    return paths or [Path(f"{context.command.name}.pdf")]
+    return list(map(options.replaceable, paths or [Path(f"{context.command.name}.pdf")]))
 
 
 _outputs = click.option(
@@ -58,20 +58,20 @@ def command() -> None:
 def _add_kind_of_results(kind: str, about: str) -> None:
     @command.command(kind, help=about)
     @options.results
+    @options.all_runs
     @options.measure
     @click.option(
         "--problem", "patterns", multiple=True, metavar="PATTERN", help="Only these problems, such as 'ev1*'."
     )
     @_outputs
-    def plot(folder: Path | None, value: str, patterns: Sequence[str], outputs: Sequence[Path]) -> None:
+    def plot(folder: Path | None, all_runs: bool, value: str, patterns: Sequence[str], outputs: Sequence[Path]) -> None:
         from fnmatch import fnmatchcase
 
-        from ipmbench.experiments.store import read_results
         from ipmbench.reports.comparison import MEASURES, compare
         from ipmbench.reports.figures.of_results import KINDS
         from ipmbench.reports.tables.of_results import cautions
 
-        results = read_results(folder)
+        results = options.results_from(folder, all_runs)
         records = [r for r in results.records if any(fnmatchcase(r["problem"], p) for p in patterns or "*")]
         if patterns and not records:
             raise InputError(f"no problem in {results.folder} matches {' or '.join(patterns)}")

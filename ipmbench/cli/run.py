@@ -36,9 +36,8 @@ def command(path: Path, out: Path | None, jobs: int | None, dry_run: bool, force
             store.read_results(folder).stored if (folder / store.MANIFEST).exists() and not force else {},
         )
         for run in left:
-            click.echo(
-                f"{run.problem.name}  {run.kernel.label if run.kernel else '-'}  {plain(phrases.stated(run.settings))}"
-            )
+            kernel = run.kernel.label if run.kernel else "-"
+            options.emit(f"{run.problem.name}  {kernel}  {plain(phrases.stated(run.settings))}\n")
         click.echo(f"{counted(len(runs), 'run')}, with {len(left):,} left to do in {folder}")
         return
     results = Sweep(folder, jobs, scheduler, force, watch_sweep).run(config.name, config.resolved(), runs)

@@ -7,6 +7,7 @@ from ipmbench.cli import options
 
 @click.command("stats")
 @options.results
+@options.all_runs
 @click.option(
     "--pair",
     "pairs",
@@ -21,6 +22,7 @@ from ipmbench.cli import options
 @options.output
 def command(
     folder: Path | None,
+    all_runs: bool,
     pairs: list[tuple[str, str]],
     value: str,
     file_format: str,
@@ -28,12 +30,11 @@ def command(
     output: Path | None,
 ) -> None:
     """Print wins, means and paired comparisons."""
-    from ipmbench.experiments.store import read_results
     from ipmbench.reports.comparison import MEASURES, compare
     from ipmbench.reports.tables import formats, of_statistics
     from ipmbench.reports.tables.of_results import cautions
 
-    results, measure = read_results(folder), MEASURES[value]
+    results, measure = options.results_from(folder, all_runs), MEASURES[value]
     comparison = compare(results.records)
     cautions(comparison, [measure], results.pending)
     chosen = [(comparison.index(a), comparison.index(b)) for a, b in pairs]

@@ -1,10 +1,13 @@
 """The one exception for bad input, and the one warning for doubtful input."""
 
 import difflib
+import re
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
+
+_STEERING = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
 
 class Place(NamedTuple):
@@ -50,6 +53,11 @@ def located(place: Place | None) -> Iterator[None]:
 def quote(text: str) -> str:
     """The user's text for a message: on one line, and short."""
     return repr(text if len(text) <= 120 else text[:117] + "...")
+
+
+def visible(text: str) -> str:
+    """With the characters that would steer a terminal spelled out."""
+    return _STEERING.sub(lambda found: found[0].encode("unicode_escape").decode(), text)
 
 
 def counted(number: int, noun: str) -> str:

@@ -5,7 +5,8 @@ Each class of problem has its own. docs/results.md defines the errors.
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Iterator
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -17,10 +18,12 @@ from ipmbench.common.compiler import Floats
 CANCELLATION = 1e-9
 # The ray's gain must stand this far clear of the rounding in its own terms.
 SIGNIFICANCE = 1e-12
+# No sum can be trusted beyond this share of its terms.
+ROUNDING = 1e-15
 # One huge bound or cost must not excuse every violation, so each is also measured on its own scale: this
 # many times its own data, plus the terms that sum to it over the same factor.
 LOCAL_ROOM = 100.0
-_CUTS = (0.0, *(10.0**power for power in (-20, -17, *range(-15, -5))))
+_CUTS = tuple(10.0**power for power in (-20, -17, *range(-15, -5)))
 
 
 class Errors(NamedTuple):
@@ -28,10 +31,14 @@ class Errors(NamedTuple):
     primal: float
     dual: float
     gap: float
+    overall: float  # the largest by the usual norms alone, which is what ε speaks of
 
     @property
     def worst(self) -> float:
-        return math.inf if math.isnan(sum(self)) else max(self[1:])
+        return math.inf if math.isnan(sum(self)) else max(self.primal, self.dual, self.gap)
+
+    def reaches(self, epsilon: float, tolerance: float) -> bool:
+        return self.overall < epsilon and self.worst <= max(epsilon, tolerance)
 
 
 class RayErrors(NamedTuple):
@@ -39,7 +46,43 @@ class RayErrors(NamedTuple):
     cancellation: float
 
 
+class Certificate(NamedTuple):
+    ray: Floats
+    violation: float
+
+
 NO_RAY = RayErrors(math.inf, math.inf)
+
+
+class RayCheck(ABC):
+    """Of one kind of ray. An interior point has noise where a ray has zeros, so it is cleaned first."""
+
+    @abstractmethod
+    def errors(self, ray: Floats) -> RayErrors: ...
+
+    def cut(self, ray: Floats, share: float) -> Floats:
+        """Without the entries below this share of the largest, and those that no ray can have."""
+        return without_noise(ray, share)
+
+    def repairs(self, ray: Floats, is_near: bool) -> Iterator[Floats]:
+        """What else to try, where no cut parts the noise from the ray."""
+        return iter(())
+
+    def certificate(self, ray: Floats, tolerance: float, may_repair: bool = True) -> Certificate | None:
+        whole = self.cut(ray, 0.0)
+        errors = self.errors(whole)
+        if _passes(errors, tolerance):
+            return Certificate(whole, errors.violation)
+        is_near = errors.violation <= 1e3 * tolerance
+        cuts = (self.cut(ray, share) for share in _CUTS if is_near)
+        for candidate in chain(cuts, self.repairs(whole, is_near) if may_repair else ()):
+            if _passes(errors := self.errors(candidate), tolerance):
+                return Certificate(candidate, errors.violation)
+        return None
+
+
+def _passes(errors: RayErrors, tolerance: float) -> bool:
+    return errors.violation <= tolerance and errors.cancellation <= CANCELLATION
 
 
 class Check(ABC):
@@ -51,24 +94,13 @@ class Check(ABC):
     def errors(self, x: Floats, y: Floats) -> Errors: ...
 
     @abstractmethod
-    def dual_ray(self, y: Floats, cut: float) -> RayErrors:
-        """Of y as a proof that no x is feasible, once entries below `cut` times the largest are zeroed."""
+    def dual_ray(self) -> RayCheck:
+        """Of a y that proves that no x is feasible."""
 
     @abstractmethod
-    def primal_ray(self, x: Floats, cut: float) -> RayErrors:
-        """Likewise, of x as a direction of endless descent."""
+    def primal_ray(self) -> RayCheck:
+        """Of an x that is a direction of endless descent."""
 
 
-def without_noise(ray: Floats, cut: float) -> Floats:
-    return np.where(abs(ray) > cut * abs(ray).max(initial=0), ray, 0.0)
-
-
-def certified(errors_of: Callable[[Floats, float], RayErrors], ray: Floats, tolerance: float) -> float | None:
-    """The violation of a ray that passes. An interior point has noise where a ray has zeros, hence the cuts."""
-    for cut in _CUTS:
-        violation, cancellation = errors_of(ray, cut)
-        if violation <= tolerance and cancellation <= CANCELLATION:
-            return violation
-        if cut == 0 and not violation <= 1e3 * tolerance:
-            break
-    return None
+def without_noise(ray: Floats, share: float) -> Floats:
+    return np.where(abs(ray) > share * abs(ray).max(initial=0), ray, 0.0)

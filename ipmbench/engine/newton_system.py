@@ -70,7 +70,7 @@ class NewtonSystem:
     def solve(self, r_p: Floats, r_d: Floats, g: Floats, allowed_error: float) -> Direction:
         scaled_dx = g - self.scaling.scale_dual(r_d)
         dx = self.scaling.unscale_primal(scaled_dx)
-        dy, pushed, scaled, unscaled = self._correction(residual(self.matrix, dx, r_p))
+        dy, pushed, scaled, unscaled = self.correction(residual(self.matrix, dx, r_p))
         dx += unscaled
         scaled_dx += scaled
         error = residual(self.matrix, dx, r_p) * self.row_weights
@@ -88,7 +88,7 @@ class NewtonSystem:
             self.lost |= size > _LOST * allowed_error * self.residual_size
         return Direction(dx, dy, r_d - pushed, scaled_dx, g - scaled_dx)
 
-    def _correction(self, error: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+    def correction(self, error: Floats) -> tuple[Floats, Floats, Floats, Floats]:
         """The dy that removes this error, Aᵀdy, and the change in dx, scaled and unscaled."""
         dy = self.solver.solve(error)
         pushed = transposed_times(self.matrix, dy)
@@ -101,7 +101,7 @@ class NewtonSystem:
         size, slow = math.sqrt(error.dot(error)), 0
         while size > allowed_error and slow < 2 and len(basis) < _MOST_REFINEMENTS:
             self.refinements += 1
-            parts: tuple[Floats, ...] = self._correction(error / self.row_weights)
+            parts: tuple[Floats, ...] = self.correction(error / self.row_weights)
             effect = residual(self.matrix, parts[-1], 0 * error) * -self.row_weights
             fresh = effect.dot(effect)
             for old_effect, old_parts in basis:

@@ -68,6 +68,13 @@ class PathEquations:
     def answer(self, point: Point) -> tuple[Floats, Floats]:
         return self.recover(point.x, point.y, self.weight(point))
 
+    def polished_answer(self, point: Point) -> tuple[Floats, Floats]:
+        """With x moved onto the rows, as far as the last factorisation can. That is no step: μ and y stay."""
+        x, t = point.x, self.weight(point)
+        for _ in range(5 if self.system.factorisations else 0):
+            x = x + self.system.correction(residual(self.form.matrix, x, t * self.form.b))[-1]
+        return self.recover(np.where(self.cone.identity() > 0, np.maximum(x, 0), x), point.y, t)
+
     def rays(self, point: Point) -> tuple[Floats, Floats] | None:
         """Candidates for a primal and a dual certificate, if the point suggests any."""
         return None

@@ -31,6 +31,7 @@ class ConicForm(NamedTuple):
 class ProblemClass(ABC, Generic[Model]):
     methods: ClassVar[tuple[str, ...]]  # those that can solve it
     meaningless: ClassVar[Mapping[tuple[str, Value], str]] = {}  # the settings that are refused, and why
+    further_attempts: ClassVar[int] = 0  # with `reposed`, after one that decides nothing
 
     def __init__(self, problem: Model) -> None:
         self.problem = problem
@@ -59,6 +60,10 @@ class ProblemClass(ABC, Generic[Model]):
         equations = PathEquations(form)
         return equations, equations.point(start.x, start.y, form.c - transposed_times(form.matrix, start.y))
 
-    def embedded_start(self, scaling: bool, presolve: bool) -> tuple[PathEquations, Point]:
-        embedding = Embedding(self.standard_form(scaling, presolve))
+    def embedded_start(self, form: StandardForm) -> tuple[PathEquations, Point]:
+        embedding = Embedding(form)
         return embedding, embedding.start
+
+    def reposed(self, attempt: int, best_x: Floats | None) -> StandardForm:
+        """The standard form of a further attempt, counted from 0."""
+        raise NotImplementedError

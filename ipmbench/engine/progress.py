@@ -7,12 +7,13 @@ from typing import NamedTuple
 from ipmbench.common import clock
 from ipmbench.common.compiler import Floats
 from ipmbench.engine import stopping
-from ipmbench.engine.check import Check, certified
+from ipmbench.engine.check import Check, Errors
 from ipmbench.engine.endings import EarlyEnd
 from ipmbench.engine.path_equations import PathEquations, Point
 from ipmbench.engine.result import Answer, Step
 from ipmbench.engine.settings import Settings
 
+_CONVERGED = 1e-15  # t/κ in the embedding: t no longer shows in the ray's digits
 Observer = Callable[[Step], None]
 
 
@@ -26,11 +27,17 @@ class Milestone(NamedTuple):
     lost_steps: int = 0
 
 
+class Descent(NamedTuple):
+    psi: float = math.inf
+    newton_steps: int = 0
+
+
 class Progress:
     def __init__(self, settings: Settings, check: Check, observer: Observer | None) -> None:
         self.settings, self.check, self.observer = settings, check, observer
         self.answer, self.stopwatch = Answer(), clock.Stopwatch()
         self.best = self.last_gain = Milestone()  # a gain is a halving of the error
+        self.last_descent = Descent()  # an update of μ, or a halving of Ψ since
         self.steps_at_update = 0  # of μ
         self.judged: Point | None = None
         self.contradiction: tuple[Floats, Floats] | None = None  # the proof that rows contradict each other
@@ -48,6 +55,7 @@ class Progress:
         self.answer.outer += 1
         self.answer.idle_outer += 1
         self.steps_at_update = self.answer.newton_steps
+        self.last_descent = Descent(psi, self.answer.newton_steps)
         for rule in stopping.AFTER_AN_UPDATE:
             rule(self)
         self._log(mu, psi, None)
@@ -60,6 +68,8 @@ class Progress:
         self.answer.idle_outer -= self.inner_steps == 0
         self.answer.newton_steps += 1
         self.point = point
+        if psi <= self.last_descent.psi / 2:
+            self.last_descent = Descent(psi, self.answer.newton_steps)
         self._log(mu, psi, alpha)
 
     def ends_on_short_step(self, alpha: float, psi: float) -> bool:
@@ -80,27 +90,42 @@ class Progress:
         if self.judged is self.point:
             return False
         self.judged, answer, system = self.point, self.answer, self.equations.system
-        x, y = self.equations.answer(self.point)
-        now = Milestone(self.check.errors(x, y).worst, mu, answer.outer, answer.newton_steps, system.lost_steps)
-        if now.error < self.best.error or answer.x is None:
+        (x, y), errors = self._answer_and_errors()
+        now = Milestone(errors.worst, mu, answer.outer, answer.newton_steps, system.lost_steps)
+        reached = errors.reaches(self.settings.epsilon, self.settings.tolerance)
+        if reached or now.error < self.best.error or answer.x is None:
             self.best, answer.x, answer.y = now, x, y
         if now.error < self.last_gain.error / 2:
             self.last_gain = now
         if now.error < self.settings.tolerance / 2:  # a slower solver is not worth its cost for further digits
             system.may_sharpen = False
-        return now.error < self.settings.epsilon or self._has_certificate()
+        return reached or self._has_certificate()
+
+    def _answer_and_errors(self) -> tuple[tuple[Floats, Floats], Errors]:
+        """A residual that is small but for its own row can be removed, unless the rows contradict each other."""
+        answer = self.equations.answer(self.point)
+        errors = self.check.errors(*answer)
+        if errors.overall <= self.settings.tolerance < errors.primal:
+            polished = self.equations.polished_answer(self.point)
+            if (better := self.check.errors(*polished)).worst < errors.worst:
+                return polished, better._replace(overall=errors.overall)
+        return answer, errors
 
     def _has_certificate(self) -> bool:
         rays = self.answer.rays = self.equations.rays(self.point)
+        if rays is None:
+            return False
         wanted = min(self.settings.epsilon, self.settings.tolerance)
-        return rays is not None and (
-            certified(self.check.dual_ray, rays[1], wanted) is not None
-            or certified(self.check.primal_ray, rays[0], wanted) is not None
+        # Until the ray has converged, its noise may yet die away by itself.
+        has_converged = self.equations.weight(self.point) < _CONVERGED * self.point.s[0]
+        return bool(
+            self.check.dual_ray().certificate(rays[1], wanted, may_repair=has_converged)
+            or self.check.primal_ray().certificate(rays[0], wanted, may_repair=has_converged)
         )
 
     def finds_contradiction(self) -> bool:
         rays = self.equations.contradiction()
-        if rays and certified(self.check.dual_ray, rays[1], self.settings.tolerance) is not None:
+        if rays and self.check.dual_ray().certificate(rays[1], self.settings.tolerance, may_repair=False) is not None:
             self.contradiction = rays
         return self.contradiction is not None
 

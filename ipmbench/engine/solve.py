@@ -1,5 +1,6 @@
 """One run: time the method, and let the check give the status."""
 
+import math
 import statistics
 from collections.abc import Callable
 from dataclasses import replace
@@ -12,15 +13,16 @@ import numpy as np
 from ipmbench.common.clock import Stopwatch
 from ipmbench.engine import starts, steps, verdict
 from ipmbench.engine.classes import class_of
-from ipmbench.engine.endings import FINISHED, EarlyEnd, Status
+from ipmbench.engine.endings import FINISHED, SOLVED, EarlyEnd, Status
 from ipmbench.engine.problem_class import ProblemClass
 from ipmbench.engine.progress import Observer, Progress
 from ipmbench.engine.result import Answer, Result
 from ipmbench.engine.settings import PEERS, Settings
+from ipmbench.engine.standard_form import StandardForm
 from ipmbench.kernels.kernel import Kernel
 from ipmbench.problems.model import Problem
 
-Method = Callable[[ProblemClass[Any]], Answer]
+_UNDECIDED = (Status.INACCURATE, Status.NUMERICAL_ERROR)
 
 
 def solve(
@@ -34,50 +36,66 @@ def solve(
     times = []
     with np.errstate(all="ignore"):
         for repeat in range(settings.repeats):
-            method, posed = _method(kernel, settings, None if repeat else observer), class_of(problem)
+            run, posed = _Run(kernel, settings, None if repeat else observer), class_of(problem)
             on_start()
-            result, seconds = _timed_and_judged(posed, method, settings)
+            result = run.decide(posed)
             if result.status is Status.UNBOUNDED:
-                search, more_seconds = _timed_and_judged(class_of(posed.without_objective()), method, settings)
-                result, seconds = verdict.with_feasibility(result, search), seconds + more_seconds
-            times.append(seconds)
+                result = verdict.with_feasibility(result, run.decide(class_of(posed.without_objective())))
+            times.append(run.seconds)
             if result.status not in FINISHED:
                 break
     spread = max(times) - min(times) if len(times) > 1 else None
     return replace(result, cpu_seconds=statistics.median(times), cpu_spread=spread)
 
 
-def _method(kernel: Kernel | None, settings: Settings, observer: Observer | None) -> Method:
-    """With all that it needs imported, since that is no part of its time."""
-    if settings.method in PEERS:
-        return partial(import_module(f"ipmbench.engine.peers.{settings.method}").solve, settings=settings)
-    if settings.step and kernel:
-        steps.rule(settings.step, kernel)
-    module = import_module(f"ipmbench.engine.methods.{settings.method.replace('-', '_')}")
-    return partial(_follow_path, module.run, kernel, settings, observer)
+class _Run:
+    def __init__(self, kernel: Kernel | None, settings: Settings, observer: Observer | None) -> None:
+        self.kernel, self.settings, self.observer, self.seconds = kernel, settings, observer, 0.0
+        folder = "peers" if settings.method in PEERS else "methods"
+        self.method = import_module(f"ipmbench.engine.{folder}.{settings.method.replace('-', '_')}")
+        if settings.step and kernel:
+            steps.rule(settings.step, kernel)  # its import is no part of the time
+
+    def decide(self, posed: ProblemClass[Any]) -> Result:
+        """With `scaling`, a problem that one attempt leaves undecided is posed afresh, and all steps are counted."""
+        first = best = spent = self.attempt(posed, lambda: None)
+        if first.status in SOLVED or first.started_from != "embedding" or self.settings.stop != "accuracy":
+            return first
+        if not self.settings.scaling:
+            return replace(first, message=f"{first.message}; if the data differ widely in size, try scaling: true")
+        for attempt in range(posed.further_attempts if first.status in _UNDECIDED else 0):
+            again = self.attempt(posed, partial(posed.reposed, attempt, best.x))
+            spent = replace(again, **verdict.summed_counts(spent, again))
+            if (spent.newton_steps or 0) > (self.settings.max_iterations or math.inf):
+                break
+            if again.status in SOLVED:
+                return replace(spent, message=f"decided at attempt {attempt + 2}, on the problem posed afresh")
+            best = min(best, again, key=_largest_error)
+        return first
+
+    def attempt(self, posed: ProblemClass[Any], form: Callable[[], StandardForm | None]) -> Result:
+        stopwatch = Stopwatch()
+        if self.settings.method in PEERS:
+            answer = self.method.solve(posed, self.settings)
+        else:
+            answer = self.follow_path(posed, form)
+        self.seconds += stopwatch.cpu_seconds()
+        return verdict.judge(answer, posed.check(), self.settings)
+
+    def follow_path(self, posed: ProblemClass[Any], form: Callable[[], StandardForm | None]) -> Answer:
+        progress = Progress(self.settings, posed.check(), self.observer)
+        try:
+            equations, point = starts.start(posed, self.settings, progress, form())
+        except EarlyEnd as end:
+            return Answer(early_end=end)
+        try:
+            self.method.run(equations, point, self.kernel, self.settings, progress)
+        except EarlyEnd as end:
+            return progress.conclude(end.with_traceback(None))
+        return progress.conclude(None)
 
 
-def _follow_path(
-    run: Callable[..., None],
-    kernel: Kernel | None,
-    settings: Settings,
-    observer: Observer | None,
-    posed: ProblemClass[Any],
-) -> Answer:
-    progress = Progress(settings, posed.check(), observer)
-    try:
-        equations, point = starts.start(posed, settings, progress)
-    except EarlyEnd as end:
-        return Answer(early_end=end)
-    try:
-        run(equations, point, kernel, settings, progress)
-    except EarlyEnd as end:
-        return progress.conclude(end.with_traceback(None))
-    return progress.conclude(None)
-
-
-def _timed_and_judged(posed: ProblemClass[Any], method: Method, settings: Settings) -> tuple[Result, float]:
-    stopwatch = Stopwatch()
-    answer = method(posed)
-    seconds = stopwatch.cpu_seconds()
-    return verdict.judge(answer, posed.check(), settings), seconds
+def _largest_error(result: Result) -> float:
+    return max(
+        math.inf if error is None else error for error in (result.primal_residual, result.dual_residual, result.gap)
+    )

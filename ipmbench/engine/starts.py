@@ -20,7 +20,10 @@ from ipmbench.kernels.kernel import kernel_at
 from ipmbench.kernels.spec import parse_kernel
 
 
-def start(posed: ProblemClass[Any], settings: Settings, progress: Progress) -> tuple[PathEquations, Point]:
+def start(
+    posed: ProblemClass[Any], settings: Settings, progress: Progress, form: StandardForm | None
+) -> tuple[PathEquations, Point]:
+    """`form` is given for a further attempt."""
     details = progress.answer.details
     if settings.method == "full-newton":
         form = posed.standard_form(settings.scaling, settings.presolve)
@@ -32,7 +35,7 @@ def start(posed: ProblemClass[Any], settings: Settings, progress: Progress) -> t
         details["started_from"] = "given"
         return posed.given_start(posed.problem.start)
     details["started_from"] = "embedding"
-    return posed.embedded_start(settings.scaling, settings.presolve)
+    return posed.embedded_start(form or posed.standard_form(settings.scaling, settings.presolve))
 
 
 def _size_of_solution(form: StandardForm, settings: Settings, check: Check) -> int:

@@ -76,6 +76,14 @@ def crawl(run: "Progress") -> None:
             raise Stall("the steps became too short to improve the errors")
 
 
+def no_headway(run: "Progress") -> None:
+    """Far from an answer, the best steps that there are no longer lower Ψ: rounding has spoilt the directions."""
+    searches = run.settings.step.startswith("line-search")  # any other rule may choose to take short steps
+    steps_since_halving = run.answer.newton_steps - run.last_descent.newton_steps
+    if steps_since_halving > 200 and searches and run.settings.stop == "accuracy" and run.best.error >= _ROUGHLY_THERE:
+        raise Stall("200 steps have not halved Ψ")
+
+
 GOALS = {"accuracy": accurate, "mu": small_mu, "gap": small_gap}
-BEFORE_A_STEP = (out_of_steps, contradictory_rows, lost_directions, crawl, out_of_time)
+BEFORE_A_STEP = (out_of_steps, contradictory_rows, lost_directions, crawl, no_headway, out_of_time)
 AFTER_AN_UPDATE = (out_of_time,)  # with a tiny θ, steps can be very far apart

@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 from typing import Any
 
-from ipmbench.engine.check import Check, Errors, certified
+from ipmbench.engine.check import Check, Errors
 from ipmbench.engine.endings import Stall, Status
 from ipmbench.engine.result import Answer, Result
 from ipmbench.engine.settings import Settings
@@ -18,7 +18,7 @@ def judge(answer: Answer, check: Check, settings: Settings) -> Result:
     errors = None if answer.x is None or answer.y is None else check.errors(answer.x, answer.y)
     worst = errors.worst if errors else math.inf
     # A certificate is a proof, so it outranks a point that is merely within the tolerance.
-    in_doubt = worst > min(settings.epsilon, settings.tolerance)
+    in_doubt = not (errors and errors.reaches(min(settings.epsilon, settings.tolerance), settings.tolerance))
     if in_doubt and _ended_normally(answer, settings) and (proof := _certificate(answer, check, settings.tolerance)):
         return Result(**proof, **_counts(answer, settings))
     point = _point(answer, errors, check) if errors and worst < math.inf else {}
@@ -60,15 +60,19 @@ def _certificate(answer: Answer, check: Check, tolerance: float) -> dict[str, An
     rays = [("y", answer.rays[1], check.dual_ray), ("x", answer.rays[0], check.primal_ray)]
     if check.posed_as_dual:
         rays.reverse()
-    for status, (name, ray, errors_of) in zip((Status.INFEASIBLE, Status.UNBOUNDED), rays, strict=True):
-        if (error := certified(errors_of, ray, tolerance)) is not None:
-            return {"status": status, "certificate_error": error, name: ray}
+    for status, (name, ray, ray_check) in zip((Status.INFEASIBLE, Status.UNBOUNDED), rays, strict=True):
+        if found := ray_check().certificate(ray, tolerance):
+            return {"status": status, "certificate_error": found.violation, name: found.ray}
     return None
+
+
+def summed_counts(first: Result, second: Result) -> dict[str, Any]:
+    return {name: getattr(first, name) + getattr(second, name) for name in ("iterations", *_COUNTS)}
 
 
 def with_feasibility(ray: Result, search: Result) -> Result:
     """Join a run that found a ray of descent with the search for a feasible point."""
-    counts = {name: getattr(ray, name) + getattr(search, name) for name in ("iterations", *_COUNTS)}
+    counts = summed_counts(ray, search)
     if search.status is Status.OPTIMAL:
         return replace(ray, primal_residual=search.primal_residual, **counts)
     if search.status is Status.INFEASIBLE:

@@ -6,17 +6,23 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from ipmbench.common.errors import InputError, Place, located, quote, unknown
+from ipmbench.common.errors import InputError, Place, located, quote, unknown, warn
 from ipmbench.common.files import read_text, write_atomically
 from ipmbench.common.spreadsheet import csv_text, unguarded
-from ipmbench.engine.endings import FINISHED, Status
+from ipmbench.engine.endings import FINISHED, SOLVED, Status
 from ipmbench.engine.settings import METHODS, SETTINGS, plain_key, read_setting
+from ipmbench.experiments.guard import BASELINE, precious_kind
 from ipmbench.experiments.records import Record
 from ipmbench.formulas import formula
 
 VERSION = 1
 _NAMES = ("problem", "kernel", "method", "theta")
 _OUTCOME = ("status", "iterations")
+# A spreadsheet saves true and false in its user's language.
+_TRUE = "wahr vrai vero verdadero verdadeiro waar sant sann sand tosi prawda pravda igaz doğru истина αληθες"
+_FALSE = "falsch faux falso onwaar falskt usann falsk epätosi fałsz nepravda hamis yanliş ложь ψευδες"
+_SWITCHES = dict.fromkeys(_TRUE.split(), "true") | dict.fromkeys(_FALSE.split(), "false")
+_SAVED_DIGITS = 8  # of a number, which is all that a spreadsheet can be relied on to keep
 
 
 class Cell(NamedTuple):
@@ -50,10 +56,19 @@ def write_baseline(path: Path, records: Sequence[Record]) -> None:
     write_atomically(path, csv_text([(*names, *_OUTCOME, "format_version"), *rows]))
 
 
-def require_replaceable(path: Path) -> None:
-    """A slip of the shell's completion must not cost the user a config."""
-    if path.exists() and (text := read_text(path)).strip() and not any(map(_is_header, text.split("\n"))):
+def to_be_replaced(path: Path) -> Baseline | None:
+    """The baseline that an update is compared with. Any other kind of file is left alone."""
+    if not path.exists() or not read_text(path).strip():
+        return None
+    if precious_kind(path) != BASELINE:
         raise InputError(f"{path} is not a baseline, so it is left alone; name another file")
+    try:
+        return read_baseline(path)
+    except InputError as error:
+        if "upgrade" in error.cause:
+            raise
+        warn(f"the old baseline cannot be read, so its changes are not listed: {error}")
+        return None
 
 
 def _is_header(line: str) -> bool:
@@ -74,8 +89,8 @@ def read_baseline(path: Path) -> Baseline:
         with located(place):
             if len(row) < len(header) - header[::-1].index("iterations") or any(row[len(header) :]):
                 raise InputError(f"the row has {len(row)} fields, and the header has {len(header)}")
-            fields = dict.fromkeys(header, "") | dict(zip(header, row, strict=False))
-            if (version := fields.get("format_version", "")) not in ("", str(VERSION), f"{VERSION}.0"):
+            fields = dict.fromkeys(header, "") | dict(map(_in_english, header, row))
+            if (version := fields.get("format_version", "")) and not re.fullmatch(rf"{VERSION}(\.0+)?", version):
                 raise InputError(
                     f"format version {quote(version)} is not one that this ipmbench reads; upgrade ipmbench"
                 )
@@ -100,6 +115,13 @@ def _rows(text: str, source: str) -> Iterator[tuple[Place, list[str]]]:
         raise InputError(f"this is not valid CSV: {error}", Place(source, first + reader.line_num)) from None
 
 
+def _in_english(column: str, text: str) -> tuple[str, str]:
+    """A field holds one value, so a comma between digits can only be a decimal one."""
+    if column in ("problem", "kernel"):
+        return column, text
+    return column, _SWITCHES.get(text.lower()) or re.sub(r"^(\d*),(\d+([eE][-+]?\d+)?)$", r"\1.\2", text)
+
+
 def _name(column: str, text: str) -> object:
     if not text:
         return None
@@ -114,24 +136,43 @@ def _read_cell(status: str, count: str) -> Cell:
     return Cell(status, int(float(count)) if status in FINISHED else None)
 
 
-def differences(baseline: Baseline, records: Sequence[Record], slack: int) -> list[str]:
-    """A line for each cell that moved, is new or is gone."""
+class Change(NamedTuple):
+    run: str
+    before: Cell | None
+    now: Cell | None
+    cause: str = ""
 
-    def label(names: Sequence[str], key: Sequence[object]) -> str:
-        texts = (formula.number_text(v) if isinstance(v, float) else v for v in key)
-        pairs = ((name, text) for name, text in zip(names, texts, strict=True) if text is not None)
-        return " ".join(str(text) if name in _NAMES[:3] else f"{name}={text}" for name, text in pairs)
+    @property
+    def is_lost(self) -> bool:
+        """A run that was solved no longer is."""
+        return bool(self.before and self.now and self.before.status in SOLVED and self.now.status not in SOLVED)
 
-    lines, unmatched, names = [], dict(baseline.cells), _distinguishing(records)
+    def __str__(self) -> str:
+        cause = f" ({self.cause})" if self.cause else ""
+        return f"{self.run}: {self.before or 'not in the baseline'} -> {self.now or 'not in the config'}{cause}"
+
+
+def differences(baseline: Baseline, records: Sequence[Record], slack: int) -> list[Change]:
+    """Each cell that moved, is new or is gone."""
+    changes, unmatched, names = [], dict(baseline.cells), _distinguishing(records)
+    as_saved = {_rounded(key): key for key in unmatched}
     for record in records:
-        now, before = _cell(record), unmatched.pop(tuple(record[name] for name in baseline.names), None)
+        key = tuple(record[name] for name in baseline.names)
+        now, before = _cell(record), unmatched.pop(key if key in unmatched else as_saved.get(_rounded(key), key), None)
         if (
             before is None
             or now.status != before.status
             or abs((now.iterations or 0) - (before.iterations or 0)) > slack
         ):
-            cause = f" ({record['message']})" if record["message"] else ""
-            lines.append(
-                f"{label(names, [record[n] for n in names])}: {before or 'not in the baseline'} -> {now}{cause}"
-            )
-    return lines + [f"{label(baseline.names, key)}: {cell} -> not in the config" for key, cell in unmatched.items()]
+            changes.append(Change(_label(names, [record[name] for name in names]), before, now, record["message"]))
+    return changes + [Change(_label(baseline.names, key), cell, None) for key, cell in unmatched.items()]
+
+
+def _rounded(key: tuple[object, ...]) -> tuple[object, ...]:
+    return tuple(float(f"{value:.{_SAVED_DIGITS}g}") if isinstance(value, float) else value for value in key)
+
+
+def _label(names: Sequence[str], key: Sequence[object]) -> str:
+    texts = (formula.number_text(value) if isinstance(value, float) else value for value in key)
+    pairs = ((name, text) for name, text in zip(names, texts, strict=True) if text is not None)
+    return " ".join(str(text) if name in _NAMES[:3] else f"{name}={text}" for name, text in pairs)

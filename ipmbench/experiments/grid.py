@@ -18,13 +18,15 @@ from ipmbench.experiments.config.entries import Axes, Axis, Entry, require_grid_
 from ipmbench.experiments.config.nodes import from_python
 from ipmbench.experiments.config.problems import Source
 from ipmbench.experiments.config.reading import Config, build_config
-from ipmbench.experiments.provenance import engine_version
+from ipmbench.experiments.engine_version import code_of_run
 from ipmbench.kernels.spec import KernelSpec
 from ipmbench.problems.families.catalogue import Recipe
 from ipmbench.problems.lookup import ProblemFile
 from ipmbench.problems.model import Problem, digest
 
 _GENERIC = Axis(("generic",), None)
+# A run needs some 20/θ updates of μ, at about 10 µs each: half an hour at the first, and three weeks at the second.
+_SLOW_THETA, _ENDLESS_THETA = 1e-7, 1e-10
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +54,7 @@ class Run:
     def key(self) -> str:
         kernel = self.kernel and (self.kernel.label, self.kernel.psi, self.kernel.parameters)
         identity = (self.problem.name, self.problem.digest, kernel, sorted(self.settings.items()))
-        return hashlib.sha256(repr((identity, engine_version())).encode()).hexdigest()[:20]
+        return hashlib.sha256(repr((identity, code_of_run(self.settings))).encode()).hexdigest()[:20]
 
 
 class Planner:
@@ -90,6 +92,7 @@ class Planner:
                 raise InputError(cause, place)
             warn(f"{cause}; such runs are left out", place)
         _warn_of_loose_epsilon(config, runs.values())
+        _require_an_end(config, runs.values())
         _require_kernels(config, list(runs.values()))
         return list(runs.values())
 
@@ -142,13 +145,12 @@ def _is_installed(package: str) -> bool:
     return find_spec(package) is not None
 
 
+def _all_axes(config: Config) -> list[Axes]:
+    return [config.axes, *(entry.axes for entry in config.problems), *(entry.axes for entry in config.kernels)]
+
+
 def _all_values(config: Config, key: str) -> set[Value]:
-    everywhere = [
-        config.axes,
-        *(entry.axes for entry in config.problems),
-        *(entry.axes for entry in config.kernels),
-    ]
-    return {value for axes in everywhere if key in axes for value in axes[key].values}
+    return {value for axes in _all_axes(config) if key in axes for value in axes[key].values}
 
 
 def _warn_of_loose_epsilon(config: Config, runs: Iterable[Run]) -> None:
@@ -158,6 +160,24 @@ def _warn_of_loose_epsilon(config: Config, runs: Iterable[Run]) -> None:
             cause = f"epsilon = {epsilon:g} is above tolerance = {tolerance:g}, so runs may end inaccurate"
             warn(f"{cause}; raise tolerance to accept them", config.axes.get("epsilon", _GENERIC).place)
             return
+
+
+def _require_an_end(config: Config, runs: Iterable[Run]) -> None:
+    """An update of μ that needs no step does not count toward `max_iterations`."""
+    thetas = (
+        float(value_at("theta", run.settings["theta"], max(run.problem.rank, 1)) or 0)
+        for run in runs
+        if "theta" in run.settings
+        and not run.settings["time_limit"]
+        and not (run.settings["method"] == "full-newton" and run.settings["max_iterations"])
+    )
+    if (theta := min(thetas, default=1.0)) < _SLOW_THETA:
+        axes = (axes["theta"] for axes in _all_axes(config) if "theta" in axes)
+        place = next((axis.place for axis in axes if theta in axis.values), config.axes.get("theta", _GENERIC).place)
+        cause = f"theta = {theta:g} lowers mu so slowly that a run"
+        if theta < _ENDLESS_THETA:
+            raise InputError(f"{cause} would not end; raise theta, or set a time_limit", place)
+        warn(f"{cause} can take hours or days; a time_limit would end it", place)
 
 
 def _require_size(config: Config) -> None:

@@ -1,6 +1,5 @@
 """What made a number: the engine's version, the machine and the libraries."""
 
-import hashlib
 import platform
 from contextlib import suppress
 from datetime import UTC, datetime
@@ -13,24 +12,9 @@ import psutil
 
 import ipmbench
 from ipmbench.engine.settings import PEERS
+from ipmbench.experiments.engine_version import engine_version
 
-_KERNEL_EVALUATION = (
-    "kernels/kernel",
-    "kernels/derivatives",
-    *(f"formulas/{name}" for name in ("symbolic", "translation", "interpreter", "integral_table")),
-)
 _PACKAGES = ("numpy", "scipy", "numba", "sympy", "pymetis", "suitesparse-amd", *PEERS.values())
-
-
-@cache
-def engine_version() -> str:
-    """The release and a hash of the engine's source, so that editing a step rule reruns the grid."""
-    state = hashlib.sha256()
-    package = Path(ipmbench.__file__).parent
-    sources = [*(package / "engine").rglob("*.py"), *(package / f"{name}.py" for name in _KERNEL_EVALUATION)]
-    for path in sorted(sources, key=Path.as_posix):
-        state.update(path.read_bytes().replace(b"\r\n", b"\n"))
-    return f"{ipmbench.__version__}+{state.hexdigest()[:8]}"
 
 
 @cache

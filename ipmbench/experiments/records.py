@@ -3,8 +3,9 @@
 import math
 from typing import TYPE_CHECKING, Any
 
-from ipmbench.engine.settings import value_at
+from ipmbench.engine.settings import SETTINGS, value_at
 from ipmbench.experiments import provenance
+from ipmbench.experiments.engine_version import engine_version
 from ipmbench.formulas import call_syntax
 from ipmbench.kernels.spec import KernelSpec
 
@@ -42,10 +43,15 @@ def record_of(run: "Run", outcome: dict[str, Any]) -> Record:
     finite = {k: None if isinstance(v, float) and not math.isfinite(v) else v for k, v in outcome.items()}
     stamp = {
         "machine": provenance.machine(),
-        "engine": provenance.engine_version(),
+        "engine": engine_version(),
         "finished": provenance.now(),
     }
     return describe(run) | finite | stamp
+
+
+def cell_of(record: Record) -> tuple[object, ...]:
+    """What a reader of a table knows a run by."""
+    return record["problem"], record["kernel"], *(record[key] for key in SETTINGS)
 
 
 def kernel_of(record: Record) -> KernelSpec | None:

@@ -43,6 +43,16 @@ class Results:
     def pending(self) -> int:
         return sum(key not in self.stored for key in self.manifest["plan"])
 
+    @property
+    def set_aside(self) -> int:
+        """The runs of earlier grids and engines."""
+        return len(self.stored) - len(self.records)
+
+    def with_set_aside(self) -> "Results":
+        """The runs of earlier grids come first."""
+        plan = [*self.stored, *(key for key in self.manifest["plan"] if key not in self.stored)]
+        return Results(self.folder, self.manifest | {"plan": plan}, self.stored)
+
     def exported(self, all_runs: bool) -> list[Record]:
         """With `all_runs`, those of earlier grids too."""
         if self.pending:

@@ -1,5 +1,6 @@
 """Run a grid into a results folder, going on from what is there."""
 
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
@@ -7,10 +8,12 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from ipmbench.common.errors import counted, warn
 from ipmbench.engine.endings import Status
 from ipmbench.experiments import provenance, store
+from ipmbench.experiments.engine_version import engine_version, same_engine
 from ipmbench.experiments.grid import Run
-from ipmbench.experiments.records import Record
+from ipmbench.experiments.records import Record, cell_of, describe
 from ipmbench.experiments.runners.cluster import connected
 from ipmbench.experiments.runners.local import run_locally
 
@@ -27,6 +30,23 @@ def left_to_do(runs: Sequence[Run], stored: Mapping[str, Record]) -> list[Run]:
     return [run for run in runs if run.key not in stored or stored[run.key]["status"] == Status.CRASHED]
 
 
+def _report_set_aside(folder: Path, earlier: Sequence[Record], plan: set[str], runs: Sequence[Run]) -> None:
+    aside = [record for record in earlier if record["key"] not in plan]
+    if not aside:
+        return
+    cells = set(map(cell_of, map(describe, runs)))
+
+    def reason(record: Record) -> str:
+        if not same_engine(record["engine"], engine_version()):
+            return f"made by another version of the engine, {record['engine']}"
+        return (
+            "whose problem, formula or step rule has been edited" if cell_of(record) in cells else "not in this config"
+        )
+
+    reasons = "; ".join(f"{count:,} {why}" for why, count in Counter(map(reason, aside)).items())
+    warn(f"{counted(len(aside), 'earlier run')} in {folder} set aside ({reasons}); they are kept, and --all shows them")
+
+
 @dataclass(frozen=True)
 class Sweep:
     folder: Path
@@ -41,12 +61,11 @@ class Sweep:
         with runner as execute, store.writing(self.folder) as writer:
             left = list(runs) if self.force else left_to_do(runs, writer.stored)
             plan = [run.key for run in runs]
+            earlier = writer.results.records if writer.manifest else []
             if adding and writer.manifest:
-                engine = provenance.engine_version()
-                plan = list(
-                    dict.fromkeys([*(r["key"] for r in writer.results.records if r["engine"] == engine), *plan])
-                )
-                config = writer.manifest["config"] | dict(config)
+                current = (record["key"] for record in earlier if same_engine(record["engine"], engine_version()))
+                plan, config = list(dict.fromkeys([*current, *plan])), writer.manifest["config"] | dict(config)
+            _report_set_aside(self.folder, earlier, set(plan), runs)
             writer.declare(name, config, plan, provenance.provenance() if left else None)
             with self.watcher(len(runs), len(left)) as notify:
 

@@ -47,12 +47,12 @@ def linear_program(
     return LinearProblem(name, costs, matrix, row_lower, np.append(b_upper, b_equal), lower, upper, start=start)
 
 
-def _vector(values: Any, what: str) -> Vector:
+def _vector(values: Any, what: str, may_be_infinite: bool = False) -> Vector:
     try:
         vector = np.atleast_1d(np.array(values, dtype=float).squeeze())
     except (TypeError, ValueError):
         vector = np.array(np.nan)
-    if vector.ndim != 1 or not np.isfinite(vector).all():
+    if vector.ndim != 1 or not (np.isfinite(vector) | (may_be_infinite & (vector > 0))).all():
         raise InputError(f"{what} must be a vector of finite numbers")
     return vector
 
@@ -60,7 +60,15 @@ def _vector(values: Any, what: str) -> Vector:
 def _rows(matrix: Any, rhs: Any, n: int, kind: str) -> tuple[sparse.csr_array, Vector]:
     if matrix is None and rhs is None:
         return sparse.csr_array((0, n)), np.zeros(0)
-    b = _vector(rhs, f"b_{kind}")
+    b = _vector(rhs, f"b_{kind}", may_be_infinite=kind == "ub")
+    if kind == "ub":
+        b[b >= INFINITY] = np.inf
+    if (abs(b[np.isfinite(b)]) >= INFINITY).any():
+        raise InputError(
+            f"b_{kind} has an entry of {INFINITY:g} or more in size, which means infinity; no x meets that"
+        )
+    if not len(b) and not sparse.issparse(matrix) and not np.size([] if matrix is None else matrix):
+        return sparse.csr_array((0, n)), b
     try:
         rows = sparse.csr_array(matrix if sparse.issparse(matrix) else np.array(matrix, float, ndmin=2), dtype=float)
     except (TypeError, ValueError):
@@ -71,10 +79,16 @@ def _rows(matrix: Any, rhs: Any, n: int, kind: str) -> tuple[sparse.csr_array, V
 
 
 def _bounds(bounds: Any, n: int) -> tuple[Vector, Vector]:
+    """As `linprog` reads them."""
     try:
-        lower, upper = np.broadcast_to(np.array((0, None) if bounds is None else bounds, dtype=float), (n, 2)).T
+        pairs = np.array(() if bounds is None else bounds, dtype=float, ndmin=2)
     except (TypeError, ValueError):
-        raise InputError(f"bounds must be one (lower, upper) pair, or {n} of them") from None
+        pairs = np.zeros(1)
+    if not pairs.size:
+        pairs = np.array([[0, np.inf]])
+    if pairs.shape not in ((n, 2), (1, 2), (2, 1)):
+        raise InputError(f"bounds must be one (lower, upper) pair, or {n} of them")
+    lower, upper = np.broadcast_to(pairs.reshape(-1, 2), (n, 2)).T
     if (lower >= INFINITY).any() or (upper <= -INFINITY).any():
         raise InputError("a lower bound cannot be +infinity, nor an upper bound -infinity")
     return np.where(lower > -INFINITY, lower, -np.inf), np.where(upper < INFINITY, upper, np.inf)

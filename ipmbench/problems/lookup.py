@@ -5,7 +5,7 @@ import glob
 from pathlib import Path
 from typing import NamedTuple
 
-from ipmbench.common.errors import InputError, quote, unknown, warn
+from ipmbench.common.errors import InputError, quote, unknown, visible, warn
 from ipmbench.formulas import call_syntax
 from ipmbench.problems import libraries
 from ipmbench.problems.families.catalogue import Recipe, generators, recipe
@@ -75,7 +75,7 @@ def _files(text: str, folder: Path) -> list[ProblemFile]:
     head, slash, tail = pattern.rpartition("/")
     parents = glob.glob(head + slash, root_dir=folder, recursive=True) if slash else [""]  # noqa: PTH207
     found = [
-        ProblemFile(Path(parent, path.name).as_posix(), path)
+        ProblemFile(visible(Path(parent, path.name).as_posix()), path)
         for parent in parents
         for path in (folder / parent).glob("[!.]*")
         if fnmatch.fnmatchcase(path.name.lower(), tail.lower()) and path.is_file()

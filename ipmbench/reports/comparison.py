@@ -1,17 +1,19 @@
 """Records as a grid, with a column for each kernel or method. Every table, statistic and figure starts here."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 from typing import NamedTuple
 
 from ipmbench.common.errors import InputError, unknown
 from ipmbench.engine.endings import SOLVED
-from ipmbench.engine.settings import METHODS, SETTINGS, Value
-from ipmbench.experiments.records import Record, kernel_of
+from ipmbench.engine.settings import METHODS, PEERS, SETTINGS, Value
+from ipmbench.experiments.records import Record, cell_of, kernel_of
 from ipmbench.kernels.spec import KernelSpec
 
 _SETTINGS = [key for key in SETTINGS if key != "method"]
 _ANY = "any"  # the value of a setting that a method ignores; None may mean "no limit"
+RowValue = Value | tuple[Value, ...]  # several, in the order of the columns, if those differ
 
 
 class Measure(NamedTuple):
@@ -46,12 +48,13 @@ class Column:
     method: str
     kernel: KernelSpec | None
     settings: dict[str, Value]  # those that are the same in all its runs
+    note: str  # the end of the label, which tells it from a namesake
 
 
 @dataclass(frozen=True)
 class Row:
     problem: str
-    settings: tuple[Value, ...]  # the values of `Comparison.row_settings`
+    settings: tuple[RowValue, ...]  # of `Comparison.row_settings`
     records: list[Record | None]  # one for each column
 
 
@@ -78,57 +81,100 @@ class Comparison:
         runs = [id(record) for row in self.rows for record in row.records if record]
         return len(set(runs)) < len(runs)
 
-    @property
-    def has_several_methods(self) -> bool:
-        return len({column.method for column in self.columns if column.kernel}) > 1
-
 
 def compare(records: Sequence[Record]) -> Comparison:
     if not records:
         raise InputError("no run has finished yet")
-    groups: dict[tuple[str, str | None], list[Record]] = {}
-    for record in records:
-        groups.setdefault((record["method"], record["kernel"]), []).append(record)
-    methods = list(dict.fromkeys(method for method, _ in groups))
-    groups = dict(sorted(groups.items(), key=lambda item: methods.index(item[0][0])))
-    seen = [{key: {record[key] for record in group} for key in _SETTINGS} for group in groups.values()]
+    groups = _by_column(records)
+    seen = [{key: {record[key] for record in group} for key in _SETTINGS} for group in groups]
 
     # A setting belongs to the rows if it varies within a column. So does θ, if the columns agree on it.
     row_settings = [key for key in _SETTINGS if any(len(values[key]) > 1 for values in seen)]
     if "theta" not in row_settings and len(set().union(*(values["theta"] for values in seen)) - {None}) == 1:
         row_settings.insert(0, "theta")
 
-    several = len({method for method, kernel in groups if kernel}) > 1
     columns = []
-    for ((method, kernel), group), values in zip(groups.items(), seen, strict=True):
-        label = method if not kernel else f"{kernel} [{method}]" if several else kernel
+    for group, values, (label, note) in zip(groups, seen, _labels([group[0] for group in groups]), strict=True):
         fixed = {key: group[0][key] for key in _SETTINGS if key not in row_settings and values[key] != {None}}
-        columns.append(Column(label, method, kernel_of(group[0]), fixed))
-    machines, engines = (sorted({str(record[key]) for record in records}) for key in ("machine", "engine"))
-    return Comparison(columns, row_settings, _rows(records, list(groups), row_settings), machines, engines)
+        columns.append(Column(label, group[0]["method"], kernel_of(group[0]), fixed, note))
+    machines = sorted({str(record["machine"]) for record in records})
+    engines = {str(record["engine"]).rpartition("+")[2]: str(record["engine"]) for record in records}
+    problems = list(dict.fromkeys(record["problem"] for record in records))
+    return Comparison(columns, row_settings, _rows(problems, groups, row_settings), machines, sorted(engines.values()))
 
 
-def _rows(records: Sequence[Record], columns: list[tuple[str, str | None]], keys: list[str]) -> list[Row]:
-    """A run whose method ignores a setting stands in the rows of all its values."""
-    ignored = {method: [key not in heeded for key in keys] for method, heeded in METHODS.items()}
+def _by_column(records: Sequence[Record]) -> list[list[Record]]:
+    """A column for each method and formula; and for each engine, if two of them ran the same cell."""
+    groups: dict[tuple[str, ...], list[Record]] = {}
+    for record in records:
+        groups.setdefault((record["method"], record["kernel"], record["psi"]), []).append(record)
+    methods = list(dict.fromkeys(key[0] for key in groups))
+    columns = []
+    for _, group in sorted(groups.items(), key=lambda item: methods.index(item[0][0])):
+        engines = dict.fromkeys(record["engine"] for record in group)
+        is_rerun = len(engines) > 1 and len(set(map(cell_of, group))) < len(group)
+        columns += [[r for r in group if r["engine"] == engine] for engine in engines] if is_rerun else [group]
+    return columns
+
+
+def _labels(firsts: list[Record]) -> list[tuple[str, str]]:
+    """Each column's label, and the part of it that tells it from another column with the same name."""
+    several_methods = len({record["method"] for record in firsts if record["kernel"]}) > 1
+    namesakes: dict[str, list[Record]] = {}
+    for record in firsts:
+        namesakes.setdefault(record["kernel"] or record["method"], []).append(record)
+    labels = []
+    for record in firsts:
+        others = namesakes[name := record["kernel"] or record["method"]]
+        notes = [record["method"]] if record["kernel"] and (several_methods or name in PEERS) else []
+        others = [other for other in others if other["method"] == record["method"]]
+        formulas = list(dict.fromkeys(other["psi"] for other in others))
+        notes += [f"formula {formulas.index(record['psi']) + 1}"] * (len(formulas) > 1)
+        notes += [record["engine"]] * (sum(other["psi"] == record["psi"] for other in others) > 1)
+        note = f" [{', '.join(notes)}]" if notes else ""
+        labels.append((name + note, note))
+    return labels
+
+
+def _rows(problems: list[str], groups: list[list[Record]], keys: list[str]) -> list[Row]:
+    by_problem: dict[str, list[list[Record]]] = {problem: [[] for _ in groups] for problem in problems}
+    for j, group in enumerate(groups):
+        for record in group:
+            by_problem[record["problem"]][j].append(record)
+    return [row for problem, columns in by_problem.items() for row in _rows_of_problem(problem, columns, keys)]
+
+
+def _rows_of_problem(problem: str, columns: list[list[Record]], keys: list[str]) -> Iterator[Row]:
+    """A setting parts the rows only where a column has several values of it on this very problem.
+
+    A run whose method ignores such a setting stands in the rows of all its values.
+    """
+    parting = [key for key in keys if any(len({record[key] for record in column}) > 1 for column in columns)]
 
     def masked(method: str, values: Iterable[Value]) -> tuple[Value, ...]:
-        return tuple(_ANY if skip else value for value, skip in zip(values, ignored[method], strict=True))
+        return tuple(value if key in METHODS[method] else _ANY for key, value in zip(parting, values, strict=True))
 
-    cells: dict[tuple[object, ...], Record] = {}
-    by_problem: dict[str, dict[tuple[Value, ...], None]] = {}
-    for record in records:
-        values = masked(record["method"], [record[key] for key in keys])
-        cells[record["method"], record["kernel"], record["problem"], values] = record
-        by_problem.setdefault(record["problem"], {})[values] = None
+    cells: list[dict[tuple[Value, ...], list[Record]]] = [{} for _ in columns]
+    for cell, column in zip(cells, columns, strict=True):
+        for record in column:
+            cell.setdefault(masked(record["method"], map(record.get, parting)), []).append(record)
+    combinations = dict.fromkeys(values for cell in cells for values in cell)
+    for values in combinations:
+        if _ANY in values and any(other != values and _covers(other, values) for other in combinations):
+            continue
+        found = [
+            cell.get(masked(column[0]["method"], values), []) if column else []
+            for cell, column in zip(cells, columns, strict=True)
+        ]
+        # A cell holds several runs if its problem or step rule was edited, and the earlier ones are shown too.
+        for version, runs in enumerate(zip_longest(*found), 1):
+            name = problem if version == 1 else f"{problem} [version {version}]"
+            yield Row(name, tuple(_shown(key, runs) for key in keys), list(runs))
 
-    rows = []
-    for problem, combinations in by_problem.items():
-        for values in combinations:
-            if _ANY not in values or not any(other != values and _covers(other, values) for other in combinations):
-                runs = [cells.get((method, kernel, problem, masked(method, values))) for method, kernel in columns]
-                rows.append(Row(problem, tuple(None if value == _ANY else value for value in values), runs))
-    return rows
+
+def _shown(key: str, runs: Iterable[Record | None]) -> RowValue:
+    values = tuple(dict.fromkeys(run[key] for run in runs if run and key in METHODS[run["method"]]))
+    return values if len(values) > 1 else next(iter(values), None)
 
 
 def _covers(full: tuple[Value, ...], partial: tuple[Value, ...]) -> bool:

@@ -2,6 +2,7 @@
 
 import math
 import statistics
+from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -15,12 +16,12 @@ class Summary(NamedTuple):
     solved: int
     wins: int  # rows in which it has the best value, alone or not
     ties: int  # those of the wins that it shares
-    total: float | None  # over the rows that every column solves
+    total: float | None  # over the `common_ground`
     mean: float | None  # shifted geometric, over the rows that any column solves
 
 
 class Pairing(NamedTuple):
-    """Of a first column against a second."""
+    """Of a first column against a second. The first three count problems, as the sign test does."""
 
     better: int
     equal: int
@@ -28,7 +29,19 @@ class Pairing(NamedTuple):
     problems: int
     ratio: float | None
     interval: tuple[float, float] | None
-    sign_test: float | None  # the two-sided p-value, with a vote for each problem
+    sign_test: float | None  # the two-sided p-value
+    failures: tuple[int, int]  # the rows in which only the first fails, and only the second
+
+    @property
+    def verdict(self) -> str:
+        if self.sign_test is None or self.problems < FEWEST_PROBLEMS:
+            return "too few problems"
+        first_leads = self.better > self.worse
+        # Without an interval the two never solve the same row, and the votes decide alone.
+        interval_agrees = not self.interval or (self.interval[1] < 1 if first_leads else self.interval[0] > 1)
+        if self.sign_test > 1 - CONFIDENCE or not interval_agrees:
+            return "no clear difference"
+        return "A is better" if first_leads else "B is better"
 
 
 def best(row: Sequence[float | None]) -> float | None:
@@ -42,15 +55,26 @@ def charged(row: Sequence[float | None], least: float = 0.0) -> list[float]:
     return [penalty if value is None else max(value, least) for value in row] if solved else []
 
 
+def common_ground(grid: Grid, width: int) -> tuple[list[int], Grid]:
+    """The columns that get a total, and the rows that they all solve. A column that would leave none gets no total."""
+    columns = sorted(range(width), key=lambda j: -sum(row[j] is not None for row in grid))
+    kept, rows = [], grid
+    for j in columns:
+        if shared := [row for row in rows if row[j] is not None]:
+            kept.append(j)
+            rows = shared
+    return kept, rows if kept else []
+
+
 def summarise(grid: Grid, width: int, shift: float) -> list[Summary]:
     bests = [best(row) for row in grid]
     shared = [sum(value == low for value in row) > 1 for row, low in zip(grid, bests, strict=True)]
-    complete = [row for row in grid if None not in row]
+    totalled, common = common_ground(grid, width)
     penalised = [row for row in (charged(row, resolution(shift) * (None in row)) for row in grid) if row]
     summaries = []
     for j in range(width):
         won = [tie for row, low, tie in zip(grid, bests, shared, strict=True) if low is not None and row[j] == low]
-        total = math.fsum(row[j] or 0 for row in complete) if complete else None
+        total = math.fsum(row[j] or 0 for row in common) if j in totalled else None
         solved = sum(row[j] is not None for row in grid)
         mean = statistics.geometric_mean([row[j] + shift for row in penalised]) - shift if solved else None
         summaries.append(Summary(solved, len(won), sum(won), total, mean))
@@ -70,18 +94,26 @@ def pair(grid: Grid, problems: Sequence[str], first: int, second: int, least: fl
     for problem, row in zip(problems, grid, strict=True):
         if values := charged([row[first], row[second]], least):
             by_problem.setdefault(problem, []).append(math.log(values[0] / values[1]))
-    rows = [ratio for ratios in by_problem.values() for ratio in ratios]
     means = [round(statistics.fmean(ratios), 12) for ratios in by_problem.values()]
-    counts = sum(r < 0 for r in rows), sum(r == 0 for r in rows), sum(r > 0 for r in rows), len(means)
-    if not means:
-        return Pairing(*counts, None, None, None)
-    centre, interval = statistics.fmean(means), None
-    if len(means) > 1:
-        half = stats.t.ppf((1 + CONFIDENCE) / 2, len(means) - 1) * statistics.stdev(means) / math.sqrt(len(means))
-        interval = math.exp(centre - half), math.exp(min(centre + half, 700))
-    decided = sum(mean != 0 for mean in means)
-    p = float(stats.binomtest(sum(mean < 0 for mean in means), decided).pvalue) if decided else 1.0
-    return Pairing(*counts, math.exp(centre), interval, p)
+    better, worse = sum(mean < 0 for mean in means), sum(mean > 0 for mean in means)
+    solved = Counter((row[first] is not None, row[second] is not None) for row in grid)
+    ratio = interval = p = None
+    if solved[True, True]:  # otherwise a ratio would be the penalty and nothing else
+        ratio = math.exp(statistics.fmean(means))
+        interval = ratio_interval(means, CONFIDENCE) if len(means) > 1 else None
+    if means:
+        p = float(stats.binomtest(better, better + worse).pvalue) if better + worse else 1.0
+    failures = solved[False, True], solved[True, False]
+    return Pairing(better, len(means) - better - worse, worse, len(means), ratio, interval, p, failures)
+
+
+def ratio_interval(log_ratios: Sequence[float], confidence: float) -> tuple[float, float]:
+    """Student's, for the geometric mean."""
+    from scipy import stats
+
+    centre, count = statistics.fmean(log_ratios), len(log_ratios)
+    half = stats.t.ppf((1 + confidence) / 2, count - 1) * statistics.stdev(log_ratios) / math.sqrt(count)
+    return math.exp(centre - half), math.exp(min(centre + half, 700))
 
 
 def performance_ratios(grid: Grid, width: int, least: float) -> list[list[float]]:

@@ -60,6 +60,12 @@ def test_check_kernel_as_json():
     assert (found["derivatives"][2], found["equals"][0]["kernel"]) == (r"q t^{- q - 1}", "power-linear(q=2)")
 
 
+def test_every_verdict_on_a_kernel_names_the_values_that_it_covers():
+    lines = cli("check-kernel", "power(q=2)", "--latex").stdout.splitlines()
+    verdicts = [line for line in lines if line.startswith(("holds", "FAILS", "It is"))]
+    assert [("q = 2" in line) for line in verdicts] == [True] * 11
+
+
 def test_the_bound_stands_beside_the_count():
     bound = json.loads(cli("bound", "log", "--n", 12, "--theta", 0.5, "--tau", "n", "--json").stdout)["bound"]
     cli("run", write("c.yaml", "problems: ev1(m=6)\nkernels: [log, finite]\ntheta: 0.5\ntau: n"))
@@ -85,6 +91,9 @@ def test_the_catalogues_as_json():
         (("table", "nowhere"), "does not exist"),
         (("run", "absent.yaml"), "cannot read"),
         (("solve", "ef1", "--theta", "1.5"), "--theta: theta must"),
+        (("solve", "ef1", "--theta", "1e-17"), "would not end"),
+        (("bound", "log", "--n", "10", "--theta", "1e-320"), "beyond the range"),
+        (("bound", "exp", "--n", "10", "--tau", "1e308"), "beyond the range"),
         (("solve", "ef5"), "did you mean"),
         (("reproduce", "guerdouh"), "did you mean 'guerdouh2024'"),
         (("reproduce", "--table", "9.9"), "unknown table"),

@@ -1,5 +1,6 @@
 from pathlib import Path
 
+import highspy
 import numpy as np
 import pytest
 from support import write
@@ -15,10 +16,10 @@ LP = linear_program([1, 2], A_eq=[[1, 1]], b_eq=[1])
 
 @pytest.mark.parametrize(
     ("x", "y", "errors"),
-    [([1, 0], [1], (1, 0, 0, 0)), ([0, 1], [1], (2, 0, 0, 1 / 3)), ([1.5, -0.5], [0.5], (0.5, 0.25, 0, 0.5))],
+    [([1, 0], [1], (1, 0, 0, 0)), ([0, 1], [1], (2, 0, 0, 1 / 3)), ([1.5, -0.5], [0.5], (0.5, 0.5, 0, 0.5))],
 )
 def test_errors_by_hand(x, y, errors):
-    assert class_of(LP).check().errors(np.array(x, float), np.array(y, float)) == pytest.approx(errors)
+    assert class_of(LP).check().errors(np.array(x, float), np.array(y, float))[:4] == pytest.approx(errors)
 
 
 @pytest.mark.parametrize(
@@ -93,3 +94,58 @@ def test_stopping_early_is_inaccurate():
     with pytest.warns(InputWarning, match="raise tolerance"):
         assert solve("ef1", epsilon=1e-2, theta=0.5, stop="mu").status == "inaccurate"
     assert solve("ef1", max_iterations=2).status == "iteration_limit"
+
+
+@pytest.mark.parametrize(
+    ("arguments", "x", "y"),
+    [
+        # A tiny multiplier of the wrong sign, on a row with a huge entry.
+        ({"c": [-2, -1], "A_ub": [[1, 0], [1, -1e9], [0, 1]], "b_ub": [8, 0, 20]}, [8, 1e-8], [-2 - 1e-9, 1e-9, 0]),
+        # A wrong reduced cost that is tiny only because its column is.
+        ({"c": [-1, -2e-9], "A_ub": [[1, 1e-9]], "b_ub": [8]}, [8, 0], [-1]),
+        # Rows that contradict each other, behind large terms.
+        ({"c": [0, 0], "A_ub": [[1, -1], [-1, 1]], "b_ub": [0, -1], "bounds": (0, 1e12)}, [1e11 + 0.5, 1e11], [0, 0]),
+        # A violation that is tiny only because its row is.
+        ({"c": [0, 0], "A_ub": [[1e-12, 1], [-1e-12, -1]], "b_ub": [1e-12, -2e-12]}, [1.5, 0], [0, 0]),
+    ],
+)
+def test_what_the_usual_norms_pass_is_caught(arguments, x, y):
+    errors = class_of(linear_program(**arguments)).check().errors(np.array(x, float), np.array(y, float))
+    assert (errors.overall < 1e-6, errors.worst > 1e-3) == (True, True)
+
+
+def passes(ray_check, ray):
+    return ray_check.certificate(np.array(ray, float), 1e-6) is not None
+
+
+def test_certificates_by_hand():
+    def check(c, a, b, **more):
+        return class_of(linear_program(c, A_ub=a, b_ub=b, **more)).check()
+
+    clash, opposed = [[1, -1], [-1, 1]], [[1e-9], [-1e-9]]
+    assert passes(check([0, 0], clash, [0, -1], bounds=(0, 1e17)).dual_ray(), [-1, -1 - 1e-15])
+    assert not passes(check([0, 0], clash, [0, -1]).dual_ray(), [1, 1])
+    assert not passes(check([0, 0], clash, [0, -1]).dual_ray(), [-1, -1 - 1e-8])
+    assert not passes(
+        check([0, 0], clash, [0, 0], bounds=(1e8, None)).dual_ray(), [-1, -1 - 1e-10]
+    )  # x = y is feasible
+    assert not passes(check([0], opposed, [5, -5]).dual_ray(), [-1, -1 - 1e-10])  # and so is x = 5e9
+    assert passes(check([-1, 0], clash, [0, 0]).primal_ray(), [1, 1])
+    assert not passes(check([-1, 0], clash, [0, 0]).primal_ray(), [1 + 1e-8, 1])
+    assert not passes(check([-1, 0], clash, [0, 0], bounds=(0, 1e17)).primal_ray(), [1, 1])
+    assert not passes(
+        check([-1, 1], 1e-9 * np.array(clash), [0, 0]).primal_ray(), [1 + 1e-10, 1]
+    )  # the cost is 0 on x = y
+
+
+def test_highs_works_between_solves_with_other_threads():
+    def users_own_solve():
+        theirs = highspy.Highs()
+        theirs.setOptionValue("output_flag", False)
+        theirs.setOptionValue("threads", 2)
+        theirs.addVar(0, 1)
+        return theirs.run()
+
+    outcomes = [users_own_solve(), solve(LP, method="highs").status, users_own_solve()]
+    assert outcomes == [highspy.HighsStatus.kOk, "optimal", highspy.HighsStatus.kOk]
+    assert "HiGHS returned an error" in solve(linear_program([1], A_eq=[[1e16]], b_eq=[1]), method="highs").message

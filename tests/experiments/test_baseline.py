@@ -39,13 +39,43 @@ def test_a_moved_cell_fails_the_gate():
     assert not Path("results").exists()
 
 
+@pytest.mark.parametrize(("count", "moved"), [(7, True), (8, False), (10, False), (12, False), (13, True)])
+def test_the_gate_sees_counts_that_rise_and_fall(count, moved):
+    write_baseline(Path("b.csv"), RECORDS)
+    assert len(differences(read_baseline(Path("b.csv")), [record("a", "=1+1", count), *RECORDS[1:]], slack=2)) == moved
+
+
+def test_an_update_lists_what_changed():
+    cli("check", write("c.yaml", "problems: [ef1, ef2]"), "--baseline", "b.csv", "--update")
+    result = cli("check", write("c.yaml", "problems: [ef1, ef2]\nmax_iterations: 2"), "--baseline", "b.csv", "--update")
+    assert (result.stdout.count("-> iteration_limit"), "2 cells that used to be solved" in result.stderr) == (2, True)
+
+
+@pytest.mark.parametrize("words", [("TRUE", "FALSE"), ("WAHR", "FALSCH"), ("VRAI", "FAUX")])
+def test_a_baseline_from_a_european_spreadsheet(words):
+    saved = (
+        (FIXTURES / "hard-cases" / "european-excel.csv")
+        .read_text()
+        .replace("TRUE", words[0])
+        .replace("FALSE", words[1])
+    )
+    cli("check", FIXTURES / "hard-cases" / "european-excel.yaml", "--baseline", write("b.csv", saved))
+
+
+def test_a_number_that_a_spreadsheet_shortened():
+    baseline = read_baseline(
+        write("b.csv", "problem;kernel;method;theta;status;iterations\na;log;generic;0,333333333;optimal;3")
+    )
+    assert not differences(baseline, [record("a", "log", 3, theta=1 / 3)], slack=0)
+
+
 def test_slack_new_cells_and_lost_cells():
     write_baseline(Path("b.csv"), RECORDS)
     baseline = read_baseline(Path("b.csv"))
     assert not differences(baseline, [record("a", "=1+1", 11), *RECORDS[1:]], slack=1)
     assert differences(baseline, [record("a", "=1+1", 10, "inaccurate"), *RECORDS[1:]], slack=9)
     changed = differences(baseline, [*RECORDS[1:], record("c", "log", 5)], slack=0)
-    assert ["not in the baseline" in changed[0], "not in the config" in changed[1]] == [True, True]
+    assert ["not in the baseline" in str(changed[0]), "not in the config" in str(changed[1])] == [True, True]
 
 
 @pytest.mark.parametrize(("separator", "encoding"), [(",", "utf-8-sig"), (";", "cp1252"), ("\t", "utf-16")])
@@ -61,7 +91,7 @@ def test_baselines_as_spreadsheets_save_them(separator, encoding):
 @pytest.mark.parametrize(
     ("row", "cause"),
     [
-        ("a;log;generic;0,9;optimal;3", "decimal comma"),
+        ("a;log;generic;0,9,9;optimal;3", "decimal comma"),
         ("a;log;generic;0.9;optmal;3", "did you mean"),
         ("a;log;generic;0.9;optimal;", "whole number"),
         ("a;log", "fields"),

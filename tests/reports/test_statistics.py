@@ -16,7 +16,7 @@ def test_a_summary_by_hand():
 
 
 def test_a_column_that_solves_nothing_has_no_mean():
-    assert statistics.summarise([[None, 3]], 2, 10)[0] == (0, 0, 0, None, None)
+    assert statistics.summarise([[None, 3]], 2, 10) == [(0, 0, 0, None, None), (1, 1, 0, 3, pytest.approx(3))]
 
 
 def test_a_pairing_agrees_with_scipy():

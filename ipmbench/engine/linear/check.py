@@ -1,135 +1,80 @@
-"""The check of a linear program, on its rows and bounds as they were read."""
+"""The check of a linear program's point, on its rows and bounds as they were read."""
 
 import math
 
-import numpy as np
-
-from ipmbench.common.compiler import Floats, Indices, compiled
-from ipmbench.engine.check import LOCAL_ROOM, NO_RAY, SIGNIFICANCE, Check, Errors, RayErrors, without_noise
+from ipmbench.common.compiler import Floats, compiled
+from ipmbench.engine.check import LOCAL_ROOM, ROUNDING, Check, Errors
+from ipmbench.engine.linear.certificates import DualRay, PrimalRay
+from ipmbench.engine.linear.sides import Scales, Sides, products, scales_of, sides_of
 from ipmbench.problems.model import LinearProblem
+
+_SUM_ROOM = 30 * ROUNDING  # of a row's terms: what solving for x and summing the row may lose
 
 
 class LinearCheck(Check):
     def __init__(self, problem: LinearProblem) -> None:
-        self.problem, self.c = problem, problem.minimised_costs
-        a = problem.matrix
-        self.rows = a.indptr.astype(np.uint32), a.indices.astype(np.uint32), a.data
-        # Rows and columns are treated alike: (Ax, x) lies between these, with multipliers (y, c − Aᵀy).
-        self.lower = np.concatenate([problem.row_lower, problem.lower])
-        self.upper = np.concatenate([problem.row_upper, problem.upper])
-        b_size = 1 + max(_largest_finite(self.lower), _largest_finite(self.upper))
-        self.sizes = b_size, 1 + _largest_finite(self.c)
-        self.units = _units(self.rows[0], self.rows[2], len(self.c))
+        self.problem, self.sides = problem, sides_of(problem)
+        self.scales = scales_of(self.sides)
 
     def errors(self, x: Floats, y: Floats) -> Errors:
-        products = _products(*self.rows, self.c, x, y)
-        primal, dual, dual_objective, doubt = _measure(
-            *products, self.lower, self.upper, self.units, self.c, *self.sizes, LOCAL_ROOM
-        )
-        cost = float(self.c @ x)
+        return self.errors_with(self.sides.c, float(self.sides.c @ x), 0.0, x, y)
+
+    def errors_with(self, gradient: Floats, cost: float, curvature: float, x: Floats, y: Floats) -> Errors:
+        """For an objective with this value and gradient at x, whose dual objective is lower by `curvature`."""
         objective = (-cost if self.problem.maximise else cost) + self.problem.offset
-        gap = max(abs(cost - dual_objective), doubt) / (1 + min(abs(cost), abs(objective)))
-        return Errors(objective, primal, dual, gap)
+        sides, size = self.sides._replace(c=gradient), 1 + min(abs(cost), abs(objective))
+        primal, dual, dual_objective, doubt, own_primal = _measure(sides, self.scales, x, y)
+        own_dual = _own_dual_error(sides, self.scales, x, y)
+        gap = max(abs(cost - dual_objective + curvature), doubt) / size
+        return Errors(objective, max(primal, own_primal), max(dual, own_dual), gap, max(gap, primal, dual))
 
-    def dual_ray(self, y: Floats, cut: float) -> RayErrors:
-        if (self.lower > self.upper).any():
-            return RayErrors(0.0, 0.0)
-        leaned_on = np.where(y > 0, self.problem.row_lower, self.problem.row_upper)
-        y = np.where(np.isfinite(leaned_on), without_noise(y, cut), 0.0)
-        _, multipliers, _, terms = _products(*self.rows, 0 * self.c, self.c, y)
-        bounds = np.where(multipliers > 0, self.lower, self.upper)
-        backed = np.isfinite(bounds)
-        gain = float(multipliers[backed] @ bounds[backed])
-        if not gain > SIGNIFICANCE * (abs(multipliers[backed]) @ abs(bounds[backed])):
-            return NO_RAY
-        return _ray_errors(abs(multipliers[~backed]), terms[~backed], gain)
+    def dual_ray(self) -> DualRay:
+        return DualRay(self.sides, self.scales)
 
-    def primal_ray(self, x: Floats, cut: float) -> RayErrors:
-        x = np.where(np.isinf(np.where(x > 0, self.problem.upper, self.problem.lower)), without_noise(x, cut), 0.0)
-        gain = -float(self.c @ x)
-        if not gain > SIGNIFICANCE * (abs(self.c) @ abs(x)):
-            return NO_RAY
-        m = len(self.problem.row_lower)
-        values, _, terms, _ = _products(*self.rows, self.c, x, np.zeros(m))
-        blocked = np.isfinite(np.where(values[:m] > 0, self.problem.row_upper, self.problem.row_lower))
-        return _ray_errors(abs(values[:m][blocked]), terms[:m][blocked], gain)
-
-
-def _ray_errors(violations: Floats, terms: Floats, gain: float) -> RayErrors:
-    shares = violations[violations > 0] / terms[violations > 0]
-    return RayErrors(float(violations.max(initial=0) / gain), float(shares.max(initial=0)))
+    def primal_ray(self) -> PrimalRay:
+        return PrimalRay(self.sides, self.scales)
 
 
 @compiled
-def _largest_finite(values: Floats) -> float:
-    largest = 0.0
-    for value in values:
-        if largest < abs(value) < math.inf:
-            largest = abs(value)
-    return largest
-
-
-@compiled
-def _units(start: Indices, value: Floats, n: int) -> Floats:
-    """1 for each row and column, or a row's largest entry if that is smaller."""
-    units = np.ones(len(start) - 1 + n)
-    for i in range(len(start) - 1):
-        largest = 0.0
-        for p in range(start[i], start[i + 1]):
-            largest = max(largest, abs(value[p]))
-        units[i] = largest if 0 < largest < 1 else 1.0
-    return units
-
-
-@compiled
-def _products(
-    start: Indices, column: Indices, value: Floats, c: Floats, x: Floats, y: Floats
-) -> tuple[Floats, Floats, Floats, Floats]:
-    """(Ax, x) and (y, c − Aᵀy); and both again with every term taken positive."""
-    values, multipliers = np.concatenate((y, x)), np.concatenate((y, c))
-    value_terms, multiplier_terms = np.abs(values), np.abs(multipliers)
-    reduced_costs, cost_terms = multipliers[len(y) :], multiplier_terms[len(y) :]
-    for i in range(len(y)):
-        total = terms = 0.0
-        for p in range(start[i], start[i + 1]):
-            j = column[p]
-            total += value[p] * x[j]
-            terms += abs(value[p] * x[j])
-            reduced_costs[j] -= value[p] * y[i]
-            cost_terms[j] += abs(value[p] * y[i])
-        values[i], value_terms[i] = total, terms
-    return values, multipliers, value_terms, multiplier_terms
-
-
-@compiled
-def _measure(
-    values: Floats,
-    multipliers: Floats,
-    value_terms: Floats,
-    multiplier_terms: Floats,
-    lower: Floats,
-    upper: Floats,
-    units: Floats,
-    c: Floats,
-    b_size: float,
-    c_size: float,
-    room: float,
-) -> tuple[float, float, float, float]:
-    """The largest relative violations, the dual objective, and how far the violations could move an objective."""
-    primal = dual = dual_objective = doubt = 0.0
-    m = len(values) - len(c)
+def _measure(sides: Sides, scales: Scales, x: Floats, y: Floats) -> tuple[float, float, float, float, float]:
+    """The largest relative violations, the dual objective, how far the violations could move an objective,
+    and the largest primal violation in its own units."""
+    values, multipliers, value_terms, multiplier_terms = products(sides, x, y)
+    primal = dual = dual_objective = doubt = own = 0.0
+    lower, upper, m, room = sides.lower, sides.upper, len(y), LOCAL_ROOM
     for i in range(len(values)):
         doubt += 0 * values[i]  # so that a NaN is not lost
-        nearest = min(max(values[i], lower[i]), upper[i])
-        violation = max(lower[i] - values[i], values[i] - upper[i])
+        violation, bound = max(lower[i] - values[i], values[i] - upper[i]), abs(min(max(values[i], lower[i]), upper[i]))
         if violation > 0:
-            primal = max(primal, violation / min(b_size, room * (units[i] + abs(nearest)) + value_terms[i] / room))
+            local = room * (scales.units[i] + bound) + value_terms[i] / room
+            primal = max(primal, violation / min(scales.b_size, local))
             doubt += violation * abs(multipliers[i])
+            # Large terms excuse only their rounding, or rows that contradict each other could hide behind them.
+            beyond_rounding = violation - _SUM_ROOM * value_terms[i]
+            own = max(own, beyond_rounding / (bound + min(scales.units[i], scales.primal[i])))
+            own = max(own, violation / (room * (scales.primal[i] + value_terms[i])))
         bound = lower[i] if multipliers[i] > 0 else upper[i]
         if math.isfinite(bound):
             dual_objective += multipliers[i] * bound
         else:
-            scale = room * (1 + (abs(c[i - m]) if i >= m else 0.0)) + multiplier_terms[i] / room
-            dual = max(dual, abs(multipliers[i]) / min(c_size, scale))
+            local = room * (1 + (abs(sides.c[i - m]) if i >= m else 0.0)) + multiplier_terms[i] / room
+            dual = max(dual, abs(multipliers[i]) / min(scales.c_size, local))
             doubt += abs(multipliers[i] * values[i])
-    return primal, dual, dual_objective + 0 * doubt, doubt
+    return primal, dual, dual_objective + 0 * doubt, doubt, own
+
+
+@compiled
+def _own_dual_error(sides: Sides, scales: Scales, x: Floats, y: Floats) -> float:
+    """The largest wrong reduced cost in its column's own units.
+
+    A multiplier of the wrong sign is dropped first, so that it is weighed by its row's entries.
+    """
+    signed, m, worst = y.copy(), len(y), 0.0
+    for i in range(m):
+        if math.isinf(sides.lower[i] if y[i] > 0 else sides.upper[i]):
+            signed[i] = 0.0
+    _, multipliers, _, terms = products(sides, x, signed)
+    for k in range(m, len(multipliers)):
+        if math.isinf(sides.lower[k] if multipliers[k] > 0 else sides.upper[k]):
+            worst = max(worst, abs(multipliers[k]) / (LOCAL_ROOM * (scales.dual[k] + terms[k])))
+    return worst

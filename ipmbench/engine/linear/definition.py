@@ -5,7 +5,9 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
+from ipmbench.common.compiler import Floats
 from ipmbench.engine.linear.check import LinearCheck
+from ipmbench.engine.linear.reposing import reposed_form
 from ipmbench.engine.linear.standard_form import linear_form
 from ipmbench.engine.problem_class import ConicForm, ProblemClass
 from ipmbench.engine.standard_form import StandardForm
@@ -14,12 +16,17 @@ from ipmbench.problems.model import LinearProblem
 
 class Definition(ProblemClass[LinearProblem]):
     methods = ("generic", "predictor-corrector", "full-newton", "highs", "clarabel")
+    further_attempts = 4
 
     def check(self) -> LinearCheck:
         return LinearCheck(self.problem)
 
     def standard_form(self, scaling: bool, presolve: bool) -> StandardForm:
         return linear_form(self.problem, scaling, presolve)
+
+    def reposed(self, attempt: int, best_x: Floats | None) -> StandardForm:
+        """Without its loose sides; with them; and then twice around the best point, which refines it."""
+        return reposed_form(self.problem, best_x if attempt >= 2 else None, without_far_sides=attempt != 1)
 
     def without_objective(self) -> LinearProblem:
         return replace(self.problem, c=0 * self.problem.c, offset=0.0, start=None)

@@ -5,7 +5,7 @@ from typing import Any
 import highspy
 import numpy as np
 
-from ipmbench.engine.endings import IterationLimit, TimeLimit
+from ipmbench.engine.endings import Breakdown, IterationLimit, TimeLimit
 from ipmbench.engine.problem_class import ProblemClass
 from ipmbench.engine.result import Answer
 from ipmbench.engine.settings import Settings
@@ -13,7 +13,22 @@ from ipmbench.problems.model import LinearProblem
 
 
 def solve(posed: ProblemClass[LinearProblem], settings: Settings) -> Answer:
-    problem = posed.problem
+    # HiGHS keeps one pool of threads in a process, and refuses a run that asks for another number.
+    highspy.Highs.resetGlobalScheduler(True)
+    try:
+        return _solve(posed.problem, settings)
+    except Breakdown as refusal:
+        return Answer(early_end=refusal)
+    finally:
+        highspy.Highs.resetGlobalScheduler(True)
+
+
+def _require(code: Any, what: str) -> None:
+    if code == highspy.HighsStatus.kError:
+        raise Breakdown(f"HiGHS returned an error from {what}")
+
+
+def _solve(problem: LinearProblem, settings: Settings) -> Answer:
     highs: Any = highspy.Highs()
     options = {
         "output_flag": False,
@@ -25,13 +40,14 @@ def solve(posed: ProblemClass[LinearProblem], settings: Settings) -> Answer:
         "time_limit": float(settings.time_limit or np.inf),
     }
     for name, value in options.items():
-        highs.setOptionValue(name, value)
+        _require(highs.setOptionValue(name, value), f"setting {name}")
     a, (m, n) = problem.matrix, problem.matrix.shape
     bounds = problem.lower, problem.upper, problem.row_lower, problem.row_upper
     rows = a.indptr.astype(np.int32), a.indices.astype(np.int32), a.data
     form = int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize), 0.0
-    highs.passModel(n, m, a.nnz, *form, problem.minimised_costs, *bounds, *rows, np.zeros(n, np.int32))
-    highs.run()
+    code = highs.passModel(n, m, a.nnz, *form, problem.minimised_costs, *bounds, *rows, np.zeros(n, np.int32))
+    _require(code, "reading the model, as it does for a coefficient of 1e15 or more")
+    _require(highs.run(), "its run")
 
     status, solution = highs.getModelStatus(), highs.getSolution()
     count = max(highs.getInfo().ipm_iteration_count, 0)
@@ -43,7 +59,7 @@ def solve(posed: ProblemClass[LinearProblem], settings: Settings) -> Answer:
         # Its interior-point method has no rays to give; asked for one, HiGHS runs the simplex method.
         highs.setOptionValue("solver", "simplex")
         highs.setOptionValue("presolve", "off")
-        highs.run()
+        _require(highs.run(), "its search for a certificate")
         answer.rays = np.array(highs.getPrimalRay()[2]), np.array(highs.getDualRay()[2])
     elif status == statuses.kIterationLimit:
         answer.early_end = IterationLimit(answer.note)

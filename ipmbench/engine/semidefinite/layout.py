@@ -8,6 +8,7 @@ from scipy import sparse
 
 from ipmbench.common import memory
 from ipmbench.common.compiler import Floats
+from ipmbench.engine.check import LOCAL_ROOM
 from ipmbench.problems.model import SemidefiniteProblem, sdp_bytes
 
 
@@ -41,3 +42,36 @@ class Layout:
             if count:
                 yield flat[first : first + count * order**2].reshape(count, order, order)
             first += count * order**2
+
+    def outside_cone(
+        self, point: Floats, partner: Floats, data: Floats | None = None, size: float = 1.0
+    ) -> tuple[float, float]:
+        """The most negative eigenvalue over `size`, or over its block's own scale in `data` if that is less;
+        and the size of the negative part's product with `partner`."""
+        depth = doubt = 0.0
+        stacks = map(self.stacks, (point, partner, point if data is None else data))
+        for stack, other, given in zip(*stacks, strict=True):
+            try:
+                np.linalg.cholesky(stack)
+            except np.linalg.LinAlgError:
+                values, vectors = np.linalg.eigh(stack)
+                own_scales = LOCAL_ROOM * (1 + abs(given).max(axis=(1, 2))) + values[:, -1].clip(0) / LOCAL_ROOM
+                depth = max(depth, -float((values[:, 0] / np.minimum(size, own_scales)).min()))
+                doubt += float(abs(np.minimum(values, 0) * (vectors * (other @ vectors)).sum(axis=1)).sum())
+        return depth, doubt
+
+    def envelope(self, point: Floats) -> Floats:
+        """√(xᵢᵢxⱼⱼ) at each position: the scale of that entry in a semidefinite matrix."""
+        envelope = np.empty_like(point)
+        for target, stack in zip(self.stacks(envelope), self.stacks(point), strict=True):
+            roots = np.sqrt(abs(stack.diagonal(axis1=1, axis2=2)))
+            target[:] = roots[:, :, None] * roots[:, None, :]
+        return envelope
+
+    def kept_above(self, point: Floats, floor: float) -> np.ndarray:
+        """True at each position whose row and column both have a diagonal entry above `floor`."""
+        kept = np.empty(len(point), dtype=bool)
+        for target, stack in zip(self.stacks(kept), self.stacks(point), strict=True):
+            above = stack.diagonal(axis1=1, axis2=2) > floor
+            target[:] = above[:, :, None] & above[:, None, :]
+        return kept

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ipmbench.common import limits
-from ipmbench.common.errors import InputError, Place, located, unknown
+from ipmbench.common.errors import InputError, Place, located, unknown, visible
 from ipmbench.common.files import read_text
 from ipmbench.engine.settings import SETTINGS, Value, plain_key
 from ipmbench.experiments.config.entries import Axes, Entry, by_key, read_axis, read_entries, single_text
@@ -76,4 +76,4 @@ def build_config(root: Node, name: str, folder: Path, absent: list[MissingLibrar
     problems = read_entries(given["problems"][1], "problems", problems_here)
     if absent and not problems:
         raise absent[-1]
-    return Config(name, problems, kernels, axes, root.place)
+    return Config(visible(" ".join(name.split())), problems, kernels, axes, root.place)

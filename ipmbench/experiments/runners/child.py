@@ -44,7 +44,7 @@ def _listen(pipe: BinaryIO, tasks: "queue.SimpleQueue[bytes]") -> None:
 
 def _serve(tasks: "queue.SimpleQueue[bytes]", answers: BinaryIO) -> None:
     gc.disable()  # the libraries make a million lasting objects, which no timed run should have to scan
-    from ipmbench.common import notices
+    from ipmbench.common import clock, machine_code, notices  # noqa: F401 (Numba is to be frozen too)
     from ipmbench.common.errors import InputError
     from ipmbench.experiments.runners.in_process import execute
 
@@ -56,6 +56,7 @@ def _serve(tasks: "queue.SimpleQueue[bytes]", answers: BinaryIO) -> None:
         answers.flush()
 
     notices.listeners.append(lambda function: send("compiling", function))
+    clock.on_exclusion = lambda is_paused: send("paused", is_paused)
     send("ready")
     problem: Any = None
     while True:

@@ -28,6 +28,13 @@ _ONE_THREAD = ("OMP", "OPENBLAS", "MKL", "NUMBA", "RAYON")
 _GRACE = 0.25  # seconds in which the engine may stop by itself, and so keep its counts
 
 
+def worker_environment() -> dict[str, str]:
+    # Dask's nanny tunes the allocator to return memory at once, which can make a run four times slower.
+    inherited = {name: value for name, value in os.environ.items() if not name.startswith("MALLOC_")}
+    one_thread = {f"{library}_NUM_THREADS": "1" for library in _ONE_THREAD}
+    return inherited | one_thread | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
+
+
 class Outcome(NamedTuple):
     record: Record
     x: Any = None
@@ -56,11 +63,12 @@ class Worker:
         self.problem, self.timed_out = problem, None
         try:
             self._send(task)
-            while (message := self._receive())[0] in ("started", "compiling", "step"):
+            while (message := self._receive())[0] in ("started", "paused", "compiling", "step"):
                 if message[0] == "started":
                     self._watch(run, message[1])
                 elif message[0] == "compiling":
                     notices.tell(message[1])
+                elif message[0] == "paused":
                     self.deadline.pause() if message[1] else self.deadline.resume()
                 elif observer:
                     observer(message[1])
@@ -74,12 +82,10 @@ class Worker:
 
     def _start(self) -> None:
         self.close()
-        environment = os.environ | {f"{library}_NUM_THREADS": "1" for library in _ONE_THREAD}
-        environment["PYTHONPATH"] = os.pathsep.join(filter(None, sys.path))
         self.errors = tempfile.TemporaryFile()  # noqa: SIM115 (it lives as long as the process)
         command = [sys.executable, "-P", "-m", "ipmbench.experiments.runners.child"]
         self.process = subprocess.Popen(
-            command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=self.errors, env=environment
+            command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=self.errors, env=worker_environment()
         )
         if self._receive()[0] != "ready" and self.process.wait() > 0:  # no run would fare better
             raise InputError(f"a worker cannot start: {self._cause_of_death()}")

@@ -39,6 +39,7 @@ def require_eligible(spec: KernelSpec, n: int) -> None:
 
 
 @lru_cache(maxsize=4096)
+@np.errstate(all="ignore")
 def bound(spec: KernelSpec, n: int, theta: float, tau: float, epsilon: float, pairs: int = 0) -> Bound:
     """For an eligible kernel, the default step, `stop: mu` and a start with Ψ ≤ τ at μ = 1.
 
@@ -46,22 +47,27 @@ def bound(spec: KernelSpec, n: int, theta: float, tau: float, epsilon: float, pa
     """
     kernel, n = kernel_at(spec, n), pairs or n
     psi0 = n * at(kernel.psi, kernel.varrho(tau / n) / math.sqrt(1 - theta))  # step 6
+    too_large = InputError(f"the bound of {quote(spec.label)} at n = {n} is beyond the range of floating point")
     levels = np.geomspace(tau, max(psi0, tau), _LEVELS) if 0 < psi0 < math.inf else np.array([math.nan])
     decreases = np.array([_decrease(kernel, level) for level in levels])
     if not (decreases > 0).all():
-        raise InputError(f"the bound of {quote(spec.label)} at n = {n} is beyond the range of floating point")
+        raise too_large
     # Step 5: each γ has a largest κ; take the pair that gives the fewest steps, Ψ₀^γ/(κγ).
     kappas = (decreases / levels ** (1 - _GAMMAS[:, None])).min(axis=1)
     steps = psi0**_GAMMAS / (kappas * _GAMMAS)
     best = int(steps.argmin())
-    outer = max(math.ceil((math.log(n) - math.log(epsilon)) / theta), 0)
-    return Bound(psi0, float(decreases[0]), float(kappas[best]), float(_GAMMAS[best]), math.ceil(steps[best]), outer)
+    outer = max((math.log(n) - math.log(epsilon)) / theta, 0)
+    if not math.isfinite(steps[best] * max(outer, 1)):
+        raise too_large
+    return Bound(
+        psi0, float(decreases[0]), float(kappas[best]), float(_GAMMAS[best]), math.ceil(steps[best]), math.ceil(outer)
+    )
 
 
 def _decrease(kernel: Kernel, psi: float) -> float:
     """Steps 1 to 4: δ ≥ ψ′(ϱ(Ψ))/2, and a default step lowers Ψ by δ²/ψ″(ρ(2δ))."""
     delta = at(kernel.d1, kernel.varrho(psi)) / 2
-    return delta**2 / (at(kernel.d2, kernel.rho(2 * delta)) or math.nan)
+    return delta * delta / (at(kernel.d2, kernel.rho(2 * delta)) or math.nan)
 
 
 def growth_exponent(spec: KernelSpec, theta_at: Callable[[int], float], tau_at: Callable[[int], float]) -> float:

@@ -1,7 +1,9 @@
 """Is a formula a kernel, and does it meet El Ghami's conditions (2.2.3)?"""
 
+import math
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from itertools import pairwise
 
 import mpmath
 import sympy
@@ -17,7 +19,7 @@ from ipmbench.kernels.spec import KernelSpec
 ELIGIBILITY = "acde"
 _DEFINITION = ("psi_at_1", "slope_at_1", "convex")
 _ZERO = 1e-12  # ψ(1) and ψ′(1) may miss 0 by this, for constants typed as decimals
-_TINY, _TINIER, _FAR = 1e-100, 1e-200, 1e30
+_TINY, _FAR = 1e-100, 1e30
 
 
 @dataclass(frozen=True)
@@ -150,19 +152,33 @@ def _condition_e(d1: sympy.Expr, d2: sympy.Expr, d3: sympy.Expr, b: Finding, c: 
 
 
 def _barrier(d1: sympy.Expr) -> Finding:
-    """ψ(0) is the integral of −tψ′ over log t, so it is infinite unless −tψ′ dies away."""
-    statement = "psi -> infinity as t -> 0"
+    """ψ(0) is the integral of g = −tψ′ over L = −log t, so it is infinite unless g dies away faster than 1/L."""
+    holds: bool | None
+    statement, g = "psi -> infinity as t -> 0", -T * d1
     try:
-        near, nearer = (sampling.value(-T * d1, t) for t in (_TINY, _TINIER))
+        if sampling.is_positive(g - sympy.Float(1e200), _TINY):  # so steep that further out it has no digits
+            holds, where = True, f"{_TINY:g}"
+        elif (holds := _outlasts_reciprocal(g, (10**20, 10**30, 10**40))) is not None:
+            where = "10^(-1e20) and beyond"
+        else:  # such as exp(t) − 1, which no precision tells from 0 that far out
+            holds, where = _outlasts_reciprocal(g, (100, 200, 400)), f"{_TINY:g} and beyond"
     except sampling.Undefined:
-        return Finding(statement, False, True, _TINIER, "psi has no real value near 0")
-    if near is None or nearer is None:
-        holds = bool(sampling.is_positive(-T * d1 - sympy.Rational(1, 1000), _TINY))
-    else:
-        holds = bool(nearer > 0 and nearer >= min(0.45 * near, 1e100))  # 1/|log t| halves, and still diverges
+        return Finding(statement, False, True, _TINY, "psi has no real value near 0")
     if holds:
-        return Finding(statement, True, False, detail=f"from the slope at t = {_TINY:g} and {_TINIER:g}")
-    return Finding(statement, False, False, _TINIER, "a finite barrier: psi stays bounded as t -> 0")
+        return Finding(statement, True, False, detail=f"from the slope at t = {where}")
+    return Finding(statement, False, False, _TINY, "a finite barrier: psi stays bounded as t -> 0")
+
+
+def _outlasts_reciprocal(g: sympy.Expr, digits: tuple[int, int, int]) -> bool | None:
+    """From g at t = 10^(−digits); None if it has no value there."""
+    values = [sampling.value(g, mpmath.ldexp(1, -(10 * count // 3))) for count in digits]
+    if any(value is None for value in values):
+        return None
+    if min(values) <= 0:
+        return False
+    first_fall, second_fall = (mpmath.log(before / after) for before, after in pairwise(values))
+    like_a_power_of_t = 1e-9 < 1.5 * first_fall < second_fall  # however small the power, its fall gathers pace
+    return not like_a_power_of_t and second_fall <= 1.0001 * math.log(digits[2] / digits[1])
 
 
 def _growth(d1: sympy.Expr, d2: sympy.Expr, definition: dict[str, Finding]) -> Finding:

@@ -1,6 +1,7 @@
 """Poles and kinks of a formula on t > 0. Its derivatives do not show them: those of √((t−2)²) are smooth."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 
 import numpy as np
 import sympy
@@ -10,12 +11,13 @@ from ipmbench.kernels.analysis import sampling
 from ipmbench.kernels.analysis.proofs import positive_root
 
 _SCAN = sampling.SPAN ** np.linspace(-1, 1, 20_001)
+_MOST_DIPS = 8
 
 
 def singular_point(psi: sympy.Expr) -> float | None:
     """A t at which a denominator, or the argument of a root or a logarithm, is zero."""
     for divisor in dict.fromkeys(_must_not_vanish(psi)):
-        if t := positive_root(divisor) or _change_of_sign(divisor):
+        if t := positive_root(divisor) or _change_of_sign(divisor) or _touch_of_zero(divisor):
             return float(f"{t:.4g}")
     return None
 
@@ -45,4 +47,26 @@ def _change_of_sign(expression: sympy.Expr) -> float | None:
         ends = [sampling.is_positive(expression, float(end)) for end in t[i : i + 2]]
         if None not in ends and ends[0] != ends[1]:
             return float(t[i] + t[i + 1]) / 2
+    return None
+
+
+def _touch_of_zero(expression: sympy.Expr) -> float | None:
+    """A zero with no change of sign, as that of cosh(t − 2) − 1: a dip of the scan that narrows down to nothing."""
+    sizes = abs(sampling.doubles(expression, _SCAN))
+    lower, higher = np.minimum(sizes[:-6], sizes[6:]), np.maximum(sizes[:-6], sizes[6:])
+    dips = np.flatnonzero((sizes[3:-3] < lower / 2) & (higher < np.inf)) + 3
+    apart = dips[np.diff(dips, prepend=-9) > 1]
+
+    def size(t: float) -> float:
+        return float(abs(sampling.value(expression, t) or 0))
+
+    for i in sorted(apart, key=lambda i: abs(np.log(_SCAN[i])))[:_MOST_DIPS]:
+        with suppress(sampling.Undefined):
+            low, high = float(_SCAN[i - 3]), float(_SCAN[i + 3])
+            rim = min(size(low), size(high))
+            while high - low > 1e-14 * high:
+                left, right = low + 0.45 * (high - low), low + 0.55 * (high - low)
+                low, high = (low, right) if size(left) < size(right) else (left, high)
+            if size(low) < 1e-10 * rim:
+                return low
     return None

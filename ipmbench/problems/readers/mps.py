@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 
 import numpy as np
 from scipy import sparse
@@ -13,6 +13,7 @@ from ipmbench.problems.readers.numbers import read_coefficient, read_number
 
 _FIXED_FIELDS = [slice(1, 3), slice(4, 12), slice(14, 22), slice(24, 36), slice(39, 47), slice(49, 61)]
 _FIXED_LINE = re.compile(r" .. .{8}  .{8}  .{12}   .{8}  .{12}")
+_NAME_AND_NUMBER = re.compile(r"\$\S+\s+[-+]?[.\d]\S*\s*")
 _NOT_LINEAR = {
     "QUADOBJ",
     "QMATRIX",
@@ -91,7 +92,7 @@ class _Reader:
             "RHS": lambda words: self.read_vector("RHS", words),
             "RANGES": lambda words: self.read_vector("RANGES", words),
             "BOUNDS": self.read_bound,
-            "ENDATA": self.after_end,
+            "ENDATA": self.outside_sections,
         }
         section = "NAME"
         for self.line, line in enumerate(lines, 1):
@@ -100,19 +101,14 @@ class _Reader:
             if line[0] == "*" or (line[0].isspace() and section == "NAME" and line.lstrip()[0] == "*"):
                 if re.match(r"\*\s*(OBJ)?SENSE\W+MAX", line, re.IGNORECASE):
                     self.warn("a comment cannot set the sense; to maximise, add an OBJSENSE section")
-            elif line[0].isspace():
-                sections[section](line.split() if section.startswith("OBJS") else self.split(line))
             elif section == "ENDATA":
-                self.after_end(line.split())
+                self.after_end(line, sections)
+            elif line[0].isspace():
+                line = self.without_comment(line, section) if "$" in line else line
+                if line.strip():
+                    sections[section](line.split() if section.startswith("OBJS") else self.split(line))
             else:
-                word, *rest = line.split()
-                section = word.upper()
-                if section in _NOT_LINEAR:
-                    raise InputError(f"a {section} section is not part of a linear program")
-                if section not in sections:
-                    raise unknown("MPS section", word, sections, "a data line must begin with a blank")
-                if rest and section.startswith("OBJ"):
-                    sections[section](rest)
+                section = self.read_header(line, section, sections)
         if section != "ENDATA":
             self.line = len(lines) - (lines[-1] == "")
             raise InputError("the file ends without ENDATA, so it may be cut short")
@@ -124,8 +120,38 @@ class _Reader:
     def outside_sections(self, words: list[str]) -> None:
         raise InputError(f"{quote(words[0])} stands before ROWS; a section's name must begin in column 1")
 
-    def after_end(self, words: list[str]) -> None:
-        raise InputError(f"{quote(words[0])} follows ENDATA; remove it, or make it a comment with *")
+    def read_header(self, line: str, section: str, sections: dict[str, Callable[[list[str]], None]]) -> str:
+        word, *rest = re.sub(r"\s\$(\s.*|$)", "", line).split()
+        name = word.upper()
+        if name in _NOT_LINEAR:
+            raise InputError(f"a {name} section is not part of a linear program")
+        if name not in sections and section == "OBJSENSE" and self.maximise is None:  # its value, in column 1
+            self.read_sense([word, *rest])
+            return section
+        if name not in sections:
+            raise unknown("MPS section", word, sections, "a data line must begin with a blank")
+        if rest and name.startswith("OBJ"):
+            sections[name](rest)
+        return name
+
+    def without_comment(self, line: str, section: str) -> str:
+        """A $ begins a comment after a line's names, unless it begins one of them."""
+        first, names = {"COLUMNS": (2, self.rows), "BOUNDS": (2, self.columns), "ROWS": (2, ())}.get(
+            section, (1, self.rows)
+        )
+        for index, word in enumerate(re.finditer(r"\S+", line)):
+            may_be_entry = section != "ROWS" and _NAME_AND_NUMBER.fullmatch(line, word.start())
+            is_name = word[0] in names or (section == "ROWS" and index == 1)
+            if not is_name and (word[0] == "$" or (word[0][0] == "$" and index >= first and not may_be_entry)):
+                return line[: word.start()]
+        return line
+
+    def after_end(self, line: str, sections: Collection[str]) -> None:
+        word, *rest = line.split()
+        is_header = not rest or (word.isupper() and len(rest) == 1)
+        if is_header and word.upper() in {*sections, *_NOT_LINEAR} - {"NAME", "ENDATA"}:
+            raise InputError(f"a {word} section follows ENDATA, and would change the model; move ENDATA to the end")
+        self.warn("what follows ENDATA is ignored")
 
     def read_sense(self, words: list[str]) -> None:
         sense = re.fullmatch(r"(MAX|MIN)(IMI[SZ]E)?", " ".join(words).upper())
@@ -208,8 +234,8 @@ class _Reader:
             raise InputError("a line of BOUNDS is a type, a set's name, a column and a value")
         else:
             raise InputError(f"the bound type {quote(kind)} is not part of a linear program")
-        if rest[-1] not in self.columns:
-            raise InputError(f"the column {quote(rest[-1])} is not declared in COLUMNS")
+        if rest[-1] not in self.columns and len(rest) == 1 and self.first_sets.get("BOUNDS") != "":
+            raise InputError(f"the column {quote(rest[-1])} is not declared in COLUMNS, or a field is missing")
         if lower == math.inf or upper == -math.inf:
             raise InputError(f"the column {quote(rest[-1])} cannot have this infinite bound")
         if kind in ("BV", "LI", "UI"):
@@ -218,7 +244,9 @@ class _Reader:
             self.set_bounds(rest[-1], lower, upper)
 
     def set_bounds(self, name: str, lower: float | None, upper: float | None) -> None:
-        column = self.columns[name]
+        if name not in self.columns and not any("only in BOUNDS" in cause for cause in self.warnings):
+            self.warn(f"the column {quote(name)} appears only in BOUNDS, so it is in no row and has no cost")
+        column = self.columns.setdefault(name, len(self.columns))
         for side, value in ((self.lower, lower), (self.upper, upper)):
             if value is not None:
                 if side.get(column, value) != value:
@@ -255,7 +283,7 @@ class _Reader:
     def problem(self, name: str) -> LinearProblem:
         if not self.columns:
             raise InputError("the file has no COLUMNS")
-        positions = np.array(list(self.entries), dtype=np.int64).T
+        positions = np.array(list(self.entries), dtype=np.int64).reshape(-1, 2).T
         shape = (len(self.rows), len(self.columns))
         matrix = sparse.csr_array((np.array(list(self.entries.values())), tuple(positions)), shape=shape)
         matrix.eliminate_zeros()

@@ -8,6 +8,7 @@ from ipmbench.experiments.records import Record
 from ipmbench.reports import statistics
 from ipmbench.reports.comparison import MEASURES, Column, Comparison, Measure
 from ipmbench.reports.tables import phrases
+from ipmbench.reports.tables.of_statistics import complete_rows
 from ipmbench.reports.tables.table import EMPTY, FAILED, Cell, Line, Phrase, Sentence, Table, words
 
 _BOUND_LEGEND = (
@@ -36,7 +37,7 @@ def results_table(comparison: Comparison, value: str, name: str, pending: int = 
     return Table(
         caption=(Phrase(f"{name}: {title}."), *phrases.all_settings(comparison)),
         stub=[Phrase("problem"), *map(phrases.setting_name, comparison.row_settings)],
-        headers=[phrases.header(column, comparison.has_several_methods) for column in comparison.columns],
+        headers=[phrases.header(column) for column in comparison.columns],
         lines=lines,
         footer=[Line([words(key), *blank], side_by_side([footer[key] for footer in footers])) for key in footers[0]],
         legend=[
@@ -78,8 +79,10 @@ def _footer(comparison: Comparison, measure: Measure, grid: statistics.Grid) -> 
 
 def _legend(comparison: Comparison, measures: list[Measure], grid: statistics.Grid, pending: int) -> Iterator[Sentence]:
     full = sum(None not in row.records for row in comparison.rows)
+    totalled, common = statistics.common_ground(complete_rows(comparison, measures[0]), len(comparison.columns))
+    every = "every column" if len(totalled) == len(comparison.columns) else "every column with a total"
     yield words(
-        f"The total is over the rows that every column solves ({sum(None not in row for row in grid)} of {len(grid)}). "
+        f"The total is over the rows that {every} solves ({len(common)} of {len(grid)}). "
         "Wins are the share of rows in which a column is best; a tie counts for all who share it."
     )
     yield from phrases.status_legend([record for row in comparison.rows for record in row.records])

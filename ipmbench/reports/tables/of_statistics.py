@@ -43,15 +43,6 @@ def summary_table(comparison: Comparison, measure: Measure) -> Table:
     )
 
 
-def _verdict(pairing: statistics.Pairing) -> str:
-    if pairing.interval is None or pairing.sign_test is None or pairing.problems < statistics.FEWEST_PROBLEMS:
-        return "too few problems"
-    low, high = pairing.interval
-    if low <= 1 <= high or pairing.sign_test > 1 - statistics.CONFIDENCE:
-        return "no clear difference"
-    return "A is better" if high < 1 else "B is better"
-
-
 def paired_table(comparison: Comparison, measure: Measure, pairs: Sequence[tuple[int, int]] = ()) -> Table:
     """Without `pairs`, each column against the first."""
     rows, values = [], comparison.values(measure)
@@ -67,7 +58,8 @@ def paired_table(comparison: Comparison, measure: Measure, pairs: Sequence[tuple
                 DASH if pairing.ratio is None else f"{pairing.ratio:.3f}",
                 f"{low:.4f} to {high:.4g}" if high > 100 else f"{low:.4f} to {high:.4f}" if high else DASH,
                 DASH if pairing.sign_test is None else f"{pairing.sign_test:.2g}",
-                _verdict(pairing),
+                pairing.verdict,
+                *map(str, pairing.failures),
             ]
         )
     level = f"{statistics.CONFIDENCE:.0%}"
@@ -84,14 +76,17 @@ def paired_table(comparison: Comparison, measure: Measure, pairs: Sequence[tuple
             f"{level} interval",
             "sign test p",
             "verdict",
+            "only A fails",
+            "only B fails",
         ],
         rows,
         [
+            "Each problem has one vote, for the kernel that is better over its rows. The last two columns count rows.",
             f"A / B is the geometric mean of the ratios, taken first within each problem. The {level} interval is "
             "Student's, over problems, and is not corrected for making several comparisons.",
             "A kernel is called better only if both the interval and the sign test say so.",
             f"A run that is not solved counts as {statistics.PENALTY} times its partner; "
-            "if neither is, the row is left out.",
+            "if neither is, the row is left out. There is no ratio if no row is solved by both.",
         ],
         stubs=2,
     )

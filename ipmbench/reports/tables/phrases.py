@@ -7,7 +7,7 @@ from ipmbench.engine.settings import SETTINGS, Value
 from ipmbench.experiments.records import Record
 from ipmbench.formulas import formula, parsing, typeset
 from ipmbench.kernels.spec import KernelSpec
-from ipmbench.reports.comparison import Column, Comparison, Measure
+from ipmbench.reports.comparison import Column, Comparison, Measure, RowValue
 from ipmbench.reports.tables.table import EMPTY, FAILED, Cell, Header, Phrase, Sentence, words
 
 REPEATED = "A run whose method ignores a row's setting stands, and counts, in the row of each of its values."
@@ -29,7 +29,9 @@ def setting_name(key: str) -> Phrase:
     return Phrase(*_SYMBOLS.get(key, (key,)))
 
 
-def setting_value(key: str, value: Value) -> Phrase:
+def setting_value(key: str, value: RowValue) -> Phrase:
+    if isinstance(value, tuple):
+        return Phrase("; ".join(setting_value(key, one).text or "none" for one in value))
     if value is None or isinstance(value, bool):
         return Phrase("" if value is None else str(value).lower())
     text = value if isinstance(value, str) else formula.number_text(value)
@@ -72,16 +74,16 @@ def kernel_parameters(spec: KernelSpec) -> Sentence:
     return (Phrase(", ".join(map("=".join, shown)), r",\,".join(math)),) if shown else ()
 
 
-def header(column: Column, with_method: bool) -> Header:
+def header(column: Column) -> Header:
+    note = words(column.note) if column.note else ()
     if not column.kernel:
-        return Header(column.label, words({"highs": "HiGHS"}.get(column.method, column.method.title())))
-    method = words(f" [{column.method}]") if with_method else ()
-    return Header(column.label, (*kernel_name(column.kernel), *method), kernel_parameters(column.kernel))
+        return Header(column.label, (Phrase({"highs": "HiGHS"}.get(column.method, column.method.title())), *note))
+    return Header(column.label, (*kernel_name(column.kernel), *note), kernel_parameters(column.kernel))
 
 
 def definitions(columns: Iterable[Column]) -> list[Sentence]:
     """The formula of each of the user's own kernels."""
-    specs = {c.kernel.name: c.kernel for c in columns if c.kernel and not c.kernel.built_in}
+    specs = {(c.kernel.name, c.kernel.psi): c.kernel for c in columns if c.kernel and not c.kernel.built_in}
     return [
         (*kernel_name(spec), Phrase(": ψ(t) = " + spec.psi, "(t) = " + typeset.latex(spec.tree)), Phrase("."))
         for spec in specs.values()

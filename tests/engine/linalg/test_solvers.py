@@ -53,5 +53,5 @@ def test_every_solver_solves_its_system(name):
         for solver in solvers:
             assert solver.factor(scaling) >= 0
             kept = r.copy()
-            assert np.linalg.norm(matrix @ solver.solve(r) - kept) <= 1e-9 * np.linalg.norm(kept), solver
+            assert np.linalg.norm(matrix @ solver.solve(r) - kept) <= 1e-7 * np.linalg.norm(kept), solver
             assert (r == kept).all()

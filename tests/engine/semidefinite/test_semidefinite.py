@@ -1,11 +1,12 @@
 import numpy as np
 import pytest
+from planted import sdp
 from scipy import linalg, stats
 from support import centred_lp, needs
 
 from ipmbench import linear_program, solve
 from ipmbench.problems.libraries import manifest
-from ipmbench.problems.model import SemidefiniteProblem, Start
+from ipmbench.problems.model import Start
 
 OPTIMA = {
     "zerari1": -1.095678,
@@ -16,16 +17,6 @@ OPTIMA = {
     "cube(m=2)": 0.2404203,
     "cube(m=10)": 1.1148616,
 }
-
-
-def sdp(matrices, b, blocks=None, start=None):
-    """From dense matrices, C first."""
-    blocks = blocks or (len(matrices[0]),)
-    upper, firsts = np.triu(matrices), np.cumsum([0, *map(abs, blocks)])
-    matrix, i, j = np.nonzero(upper)
-    block = firsts.searchsorted(i, side="right") - 1
-    positions = np.column_stack([matrix, block, i - firsts[block], j - firsts[block]])
-    return SemidefiniteProblem("sdp", np.array(b, float), blocks, positions, upper[upper != 0], start=start)
 
 
 @pytest.mark.parametrize("method", ["generic", "predictor-corrector", "clarabel"])

@@ -56,6 +56,9 @@ def test_the_catalogue_states_what_the_check_finds(name):
         ("(t^2-1)/2 - log(t) + (t-1)^2/(t-3)^2", "at t = 3"),
         ("(t^2-1)/2 - log(t) + tan(t-1)^2", "kink at t = 2.57"),
         ("(t^2-1)/2 - log(t) - 1e-10*(t-1)^3", "at t = 1e+12"),
+        ("(t^2-1)/2 - log(t) + (t-1)^2/(cosh(t-2)-1)", "at t = 2"),
+        ("(t^2-1)/2 - log(t) + 1e-9*(t-1)^2/(exp(t-7.3)-t+6.3)", "at t = 7.3"),
+        ("(t^2-1)/2 - log(t) + 1e-9*(t-1)^2/log(t/0.37)^2", "at t = 0.37"),
         ("1 - cos(t-1)", "psi'' > 0"),
     ],
 )
@@ -63,6 +66,23 @@ def test_what_is_no_kernel(misprint, cause):
     found = examined(misprint)
     assert not found.is_kernel
     assert cause in found.why_not
+
+
+@pytest.mark.parametrize(
+    ("text", "infinite"),
+    [
+        ("power(q=0.999)", False),
+        ("power(q=0.9999999)", False),
+        ("power(q=1.0001)", True),
+        ("exp-fraction-integral(p=0.999)", False),
+        ("exp-fraction-integral(p=1)", True),
+        ("(t^2-1)/2 - 1e-6*log(t) - 0.999999*(t^0.001-1)/0.001", True),
+        ("t - 1 + 2*log(1 + log(1+1/t))", True),  # as slowly as log log(1/t)
+        ("t - 1 - 1/(1 + log(1+1/t))", False),
+    ],
+)
+def test_a_barrier_on_the_edge(text, infinite):
+    assert examine(parse_kernel(text), 100, prove=False).properties["barrier"].holds == infinite
 
 
 def test_a_witness_breaks_its_condition():

@@ -114,3 +114,36 @@ def test_all_of_sdplib_has_its_listed_size():
     for problem in problems:
         read, listed = problem.build(), libraries.manifest("sdplib")[problem.name.partition("/")[2]]
         assert (len(read.b), read.rank) == (int(listed["m"]), int(listed["n"]))
+
+
+SMALL = """\
+NAME X
+{sense}ROWS
+ N COST
+ L R{remark}
+COLUMNS
+ X COST -1 R 1{remark}
+RHS
+ B R 4{remark}
+BOUNDS
+ UP B X 9{remark}
+ENDATA
+"""
+
+
+@pytest.mark.parametrize("remark", [" $ a remark", "   $remark of words", " $ R 7"])
+def test_a_dollar_begins_a_comment(remark):
+    assert solve(write("x.mps", SMALL.format(sense="", remark=remark))).objective == pytest.approx(-4)
+
+
+def test_the_sense_may_stand_in_column_1():
+    assert read_problem(write("x.mps", SMALL.format(sense="OBJSENSE\nMAX\n", remark="")), "x").maximise
+
+
+def test_what_follows_the_end():
+    text = SMALL.format(sense="", remark="")
+    with pytest.warns(InputWarning, match="line 12.*ignored"):
+        read_problem(write("x.mps", text + "Rows were scaled by hand.\n  RHS values are in tons"), "x")
+    for section in ("BOUNDS\n UP B X 1", "NAME Y\nQUADOBJ\n X X 1", "OBJSENSE MAX"):
+        with pytest.raises(InputError, match="would change the model"):
+            read_problem(write("x.mps", text + section), "x")

@@ -6,7 +6,7 @@ from html.parser import HTMLParser
 from pathlib import Path
 
 import pytest
-from support import record, write
+from support import FIXTURES, cli, record, write
 
 from ipmbench import InputWarning
 from ipmbench.engine.settings import METHODS, PEERS, complete
@@ -86,7 +86,7 @@ def test_every_run_of_a_ragged_grid_is_in_a_cell(seed):
 def test_a_pair_keeps_the_rows_that_a_third_column_lacks():
     comparison = compare([*RECORDS, record("p", None, 4, method="highs", theta=None, tau=None)])
     line = paired_table(comparison, MEASURES["iterations"], [(0, 1)]).lines[0]
-    assert [cell.text for cell in line.cells[:4]] == ["2", "1", "1", "2"]
+    assert [cell.text for cell in line.cells[:4]] == ["1", "1", "0", "2"]
 
 
 def test_a_setting_of_one_kernel_is_in_the_caption():
@@ -139,3 +139,66 @@ def test_latex_compiles_and_fits_the_page(value):
     write("t.tex", rendered(large(), "latex", value, standalone=True))
     subprocess.run(["pdflatex", "-interaction=batchmode", "-no-shell-escape", "t.tex"], check=True, capture_output=True)
     assert "in alignment" not in Path("t.log").read_text(errors="replace")
+
+
+def footer(records):
+    return [
+        [(cell.text, cell.best) for cell in line.cells]
+        for line in results_table(compare(records), "iterations", "t").footer
+    ]
+
+
+def test_the_least_total_and_the_most_wins_are_bold():
+    assert footer(RECORDS) == [
+        [("16", True), ("19", False)],
+        [("3", False), ("3", False)],
+        [("75", True), ("50", False)],
+    ]
+
+
+def test_a_kernel_that_solves_nothing_leaves_the_other_totals():
+    useless = [run | {"kernel": "c", "status": "numerical_error"} for run in RECORDS[::2]]
+    assert footer([*RECORDS, *useless])[0] == [("16", True), ("19", False), ("-", False)]
+
+
+def test_a_setting_of_one_problem_drops_no_other_from_a_comparison():
+    cli("run", FIXTURES / "hard-cases" / "profile-one-problem-limit.yaml")
+    lines = cli("table", "--format", "csv").stdout.splitlines()
+    assert [line.split(",")[2] for line in lines[1:-3]] == ["10000; 500"] * 3 + ["300"]
+    assert "over 4 rows" in cli("stats").stdout
+
+
+def test_a_kernel_may_have_the_name_of_a_peer():
+    comparison = compare([record("p", "highs", 9), record("p", None, 4, method="highs", theta=None, tau=None)])
+    assert [column.label for column in comparison.columns] == ["highs [generic]", "highs"]
+
+
+def pairing_of(counts):
+    records = [
+        record(f"p{i}", kernel, count or 0, "optimal" if count else "time_limit")
+        for i, pair in enumerate(counts)
+        for kernel, count in zip("ab", pair, strict=True)
+    ]
+    table = paired_table(compare(records), MEASURES["iterations"], [(0, 1)])
+    return dict(zip(table.flat_headers, (cell.text for cell in table.lines[0].cells), strict=True))
+
+
+@pytest.mark.parametrize(
+    ("counts", "verdict"),
+    [
+        ([(10, 12 + i) for i in range(6)], "A is better"),
+        ([(12 + i, 10) for i in range(6)], "B is better"),
+        ([(10, 12 + i) for i in range(5)], "too few problems"),
+        ([(10, 12 + i) for i in range(5)] + [(10, 10)], "no clear difference"),  # by the sign test
+        ([(100, 101)] * 11 + [(None, 10)], "no clear difference"),  # by the interval
+        ([(101, 100)] * 11 + [(10, None)], "no clear difference"),
+        ([(None, 10)] * 6, "B is better"),
+    ],
+)
+def test_the_verdict_on_a_pair(counts, verdict):
+    assert pairing_of(counts)["verdict"] == verdict
+
+
+def test_the_penalty_of_a_failure_is_no_ratio():
+    found = pairing_of([(None, 10)] * 6)
+    assert [found[key] for key in ("A / B", "95% interval", "only A fails", "only B fails")] == ["-", "-", "6", "0"]

@@ -1,0 +1,53 @@
+"""No verdict is false. IPMBENCH_PLANTED_CASES sets the number of LPs drawn; a tenth as many SDPs are."""
+
+import csv
+import os
+
+import pytest
+from planted import nasty_lp, planted_sdp
+from support import FIXTURES
+
+from ipmbench import linear_program, solve
+
+CASES = int(os.environ.get("IPMBENCH_PLANTED_CASES", 600))
+SOLVED = ("optimal", "infeasible", "unbounded")
+HARD = FIXTURES / "hard-cases"
+EXPECTED = [row for row in csv.DictReader((HARD / "expected.csv").read_text().splitlines()) if row["expect"] in SOLVED]
+
+
+def is_right(result, status, optimum):
+    return result.status == status and (optimum is None or abs(result.objective - optimum) <= 1e-5 * (1 + abs(optimum)))
+
+
+@pytest.mark.parametrize(("draw", "cases"), [(nasty_lp, CASES), (planted_sdp, max(CASES // 10, 150))])
+@pytest.mark.parametrize(("method", "least_decided"), [("predictor-corrector", 0.98), ("generic", 0.6)])
+def test_planted_answers(draw, cases, method, least_decided):
+    decided, false, seen = 0, [], set()
+    for seed in range(cases):
+        problem, answer = draw(seed)
+        result = solve(problem, method=method)
+        decided += result.status in SOLVED
+        false += [seed] * (result.status in SOLVED and not is_right(result, *answer))
+        seen.add(answer[0])
+    print(f"{decided} of {cases} decided")
+    assert (false, seen, decided >= least_decided * cases) == ([], set(SOLVED), True)
+
+
+@pytest.mark.filterwarnings("ignore::ipmbench.InputWarning")
+@pytest.mark.parametrize("case", EXPECTED, ids=lambda case: case["file"])
+def test_hard_cases(case):
+    path, answer = HARD / case["file"], (case["expect"], float(case["objective"]) if case["objective"] else None)
+    assert is_right(solve(path, method="predictor-corrector"), *answer)
+    if not is_right(result := solve(path), *answer):
+        assert (result.status in SOLVED, result.newton_steps < 500, "scaling: true" in result.message) == (
+            False,
+            True,
+            True,
+        )
+        assert is_right(solve(path, scaling=True), *answer)
+
+
+@pytest.mark.parametrize("method", ["generic", "predictor-corrector", "highs", "clarabel"])
+def test_a_tiny_column_is_not_overlooked(method):
+    result = solve(linear_program([-1, -2e-9], A_ub=[[1, 1e-9]], b_ub=[8]), method=method)
+    assert result.status not in SOLVED or is_right(result, "optimal", -16)

@@ -1,0 +1,146 @@
+"""Small, nasty problems whose answers are known exactly."""
+
+from fractions import Fraction
+
+import numpy as np
+
+from ipmbench import linear_program
+from ipmbench.problems.model import SemidefiniteProblem
+
+
+def exact_lp(c, rows, bounds):
+    """The status and the optimum of min cᵀx with (a, lower, upper) in `rows`: Bland's simplex method in fractions."""
+    n = len(c)
+    limits = [*rows, *((np.eye(n)[j], *bound) for j, bound in enumerate(bounds))]
+    less = [
+        (sign, a, side) for a, *sides in limits for sign, side in zip((-1, 1), sides, strict=True) if side is not None
+    ]
+    # A dictionary over x⁺, x⁻ and an artificial variable: each row is a constant, then the coefficients.
+    table = [
+        [sign * Fraction(side), *(-sign * half * Fraction(float(v)) for half in (1, -1) for v in a), Fraction(1)]
+        for sign, a, side in less
+    ]
+    cost = [Fraction(0), *(half * Fraction(float(v)) for half in (1, -1) for v in c), Fraction(0)]
+    artificial = [*[Fraction(0)] * (2 * n + 1), Fraction(1)]
+    free, basic = list(range(2 * n + 2)), list(range(2 * n + 2, 2 * n + 2 + len(table)))
+
+    def pivot(i, j):
+        row, entry = table[i], table[i][j]
+        row[j] = Fraction(-1)
+        row[:] = [-v / entry for v in row]
+        for other in (*table, cost, artificial):
+            if other is not row and (weight := other[j]):
+                other[j] = 0
+                other[:] = [v + weight * w if w else v for v, w in zip(other, row, strict=True)]
+        free[j], basic[i] = basic[i], free[j]
+
+    def minimise(objective, barred=None):
+        while entering := [j for j in range(1, len(free)) if objective[j] < 0 and free[j] != barred]:
+            j = min(entering, key=free.__getitem__)
+            if not (blocking := [i for i, row in enumerate(table) if row[j] < 0]):
+                return False
+            pivot(min(blocking, key=lambda i: (table[i][0] / -table[i][j], basic[i])), j)
+        return True
+
+    if table and min(row[0] for row in table) < 0:
+        pivot(min(range(len(table)), key=lambda i: table[i][0]), 2 * n + 1)
+        minimise(artificial)
+        if artificial[0] > 0:
+            return "infeasible", None
+        if 2 * n + 1 in basic:
+            i = basic.index(2 * n + 1)
+            pivot(i, next(j for j in range(1, len(free)) if table[i][j]))
+    return ("optimal", float(cost[0])) if minimise(cost, barred=2 * n + 1) else ("unbounded", None)
+
+
+def nasty_lp(seed):
+    """Arguments of `linear_program`, and the exact answer. One or two of four kinds of trouble are drawn."""
+    rng = np.random.default_rng(seed)
+    n, m = int(rng.integers(2, 7)), int(rng.integers(1, 6))
+    trouble = set(rng.choice(["big-M", "scaled", "clash", "huge bounds"], rng.choice([1, 1, 2])))
+    a = (rng.integers(-4, 5, (m, n)) * (rng.random((m, n)) < 0.7)).astype(float)
+    c, inside = rng.integers(-4, 6, n).astype(float), rng.integers(0, 4, n)
+    kinds = [(0, None), (0, None), (0, None), (None, None), (-2, 3), (None, 4), (0, 5), (0, 20)]
+    bounds = [kinds[k] for k in rng.integers(0, len(kinds), n)]
+    rows = [
+        (row, row @ inside, row @ inside) if rng.random() < 0.2 else (row, None, row @ inside + rng.integers(-1, 5))
+        for row in a
+    ]
+    for _ in range(rng.integers(1, 3) * ("big-M" in trouble)):
+        row, (switched, switch) = np.zeros(n), rng.choice(n, 2, replace=False)
+        row[switched], row[switch] = 1, -(10.0 ** rng.integers(4, 10))
+        rows.append((row, None, 0))
+    if "clash" in trouble:
+        row, large = np.zeros(n), 10.0 ** rng.integers(1, 9)
+        row[rng.choice(n, 2, replace=False)] = rng.integers(1, 3), -rng.integers(1, 3)
+        side, width = rng.choice([0, 0, 1, 5]), rng.choice([1, 1, -1]) * 10.0 ** rng.integers(-4, 1)
+        rows += [(row, None, side), (-row, None, -side - width)]
+        bounds, c = [(0, large) if v else b for v, b in zip(row, bounds, strict=True)], np.where(row, -1 - abs(c), c)
+    if "huge bounds" in trouble:
+        huge = 10.0 ** rng.integers(8, 17)
+        bounds = [
+            (-huge if low is None else low, huge if high is None else high) if rng.random() < 0.8 else (low, high)
+            for low, high in bounds
+        ]
+    reach = 9 * ("scaled" in trouble)
+    row_units, units = (10.0 ** (rng.integers(-reach, reach + 1, k) * (rng.random(k) < 0.5)) for k in (len(rows), n))
+    sizes = [max(abs(v or 0) for v in pair) for pair in bounds]
+    units = np.where(sizes / units < 1e19, units, 1.0)  # 1e20 would mean no bound
+    arguments = {
+        "c": c * units,
+        "bounds": [tuple(v and v / u for v in pair) for pair, u in zip(bounds, units, strict=True)],
+    }
+    for name, is_equation in (("ub", False), ("eq", True)):
+        if chosen := [
+            (row * units * u, high * u)
+            for (row, low, high), u in zip(rows, row_units, strict=True)
+            if (low is not None) == is_equation
+        ]:
+            arguments[f"A_{name}"], arguments[f"b_{name}"] = map(np.array, zip(*chosen, strict=True))
+    rows = [(row, low and float(low), float(high)) for row, low, high in rows]
+    return linear_program(**arguments), exact_lp(c, rows, bounds)
+
+
+def sdp(matrices, b, blocks=None, **fields):
+    """From dense matrices, C first."""
+    blocks = blocks or (len(matrices[0]),)
+    upper, firsts = np.triu(matrices), np.cumsum([0, *map(abs, blocks)])
+    matrix, i, j = np.nonzero(upper)
+    block = firsts.searchsorted(i, side="right") - 1
+    positions = np.column_stack([matrix, block, i - firsts[block], j - firsts[block]])
+    return SemidefiniteProblem("sdp", np.array(b, float), blocks, positions, upper[upper != 0].astype(float), **fields)
+
+
+def planted_sdp(seed):
+    """An SDP and its answer, in whole numbers. A planted ray is singular, and often has zeros on its diagonal."""
+    rng = np.random.default_rng(seed)
+    n = int(rng.integers(2, 6))
+    m, rank, kind = int(rng.integers(2, n + 2)), int(rng.integers(1, n)), rng.choice(["optimal", "y ray", "x ray"])
+    m = min(m, n * (n + 1) // 2 - 1)
+
+    def symmetric():
+        half = np.triu(rng.integers(-3, 4, (n, n)) * (rng.random((n, n)) < 0.6))
+        return half + np.triu(half, 1).T
+
+    basis = np.eye(n, dtype=int)[rng.permutation(n)]
+    if rng.random() < 0.5:
+        basis = basis + np.tril(rng.integers(-1, 2, (n, n)), -1) @ basis
+    inverse = np.rint(np.linalg.inv(basis)).astype(int)
+    singular, complement = basis[:rank].T @ basis[:rank], inverse[:, rank:] @ inverse[:, rank:].T  # their product is 0
+    a, y, identity = np.array([symmetric() for _ in range(m)]), rng.integers(-2, 3, m), np.eye(n, dtype=int)
+    as_dual = bool(rng.random() < 0.5)
+    if kind == "optimal":  # a constraint on the trace gives the dual an interior
+        a[0] = identity
+        c, b = complement + np.tensordot(y, a, 1), np.tensordot(a, singular)
+        answer = "optimal", float(b @ y) * (-1 if as_dual else 1)
+    elif kind == "y ray":  # −Aᵀ(ray) is singular, and bᵀ(ray) = 1
+        ray, b = np.append(1, rng.integers(-2, 3, m - 1)), rng.integers(-3, 4, m)
+        a[0], b[0] = -singular - np.tensordot(ray[1:], a[1:], 1), 1 - ray[1:] @ b[1:]
+        c, answer = identity + np.tensordot(y, a, 1), ("unbounded" if as_dual else "infeasible", None)
+    else:  # A(singular) = 0 and C•singular < 0
+        size, c = np.sum(singular * singular), symmetric()
+        a = np.array([size * one - np.sum(one * singular) * singular for one in a])
+        c = size * c - (np.sum(c * singular) + size) * singular
+        b, answer = a.trace(axis1=1, axis2=2), ("infeasible" if as_dual else "unbounded", None)
+    units = 10.0 ** (rng.integers(-3, 4, m) * (rng.random() < 0.3))
+    return sdp([c, *(a * units[:, None, None])], b * units, posed_as_dual=as_dual), answer
