@@ -1,9 +1,10 @@
 """Mutated input gives a result or an InputError, and nothing else. IPMBENCH_FUZZ_CASES sets the number of cases."""
 
+import faulthandler
 import os
 import random
 import re
-import signal
+import sys
 from contextlib import suppress
 from pathlib import Path
 
@@ -68,12 +69,11 @@ PARSERS = {
 @pytest.mark.parametrize("name", PARSERS)
 def test_mutated_input(name):
     (samples, parse), accepted = PARSERS[name], 0
-    previous = signal.signal(signal.SIGALRM, lambda *_: pytest.fail("the parser hangs"))
     try:
         for seed in range(CASES):
             rng = random.Random(seed)
             data = mutated(rng, rng.choice(samples))
-            signal.alarm(30)
+            faulthandler.dump_traceback_later(60, exit=True, file=sys.__stderr__)  # if the parser hangs
             with suppress(InputError):
                 parse(decode(data, "x"))
                 accepted += 1
@@ -81,6 +81,5 @@ def test_mutated_input(name):
         error.add_note(f"seed {seed}: {data[:2000]!r}")
         raise
     finally:
-        signal.alarm(0)
-        signal.signal(signal.SIGALRM, previous)
+        faulthandler.cancel_dump_traceback_later()
     assert 0.02 * CASES < accepted < 0.9 * CASES

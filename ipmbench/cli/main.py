@@ -11,7 +11,7 @@ import click
 
 import ipmbench
 from ipmbench.cli.progress import show_compiling
-from ipmbench.common import notices
+from ipmbench.common import notices, threads
 from ipmbench.common.errors import InputError, InputWarning, unknown, visible
 
 _COMMANDS = (
@@ -30,10 +30,16 @@ class _Commands(click.Group):
         command: click.Command = import_module(f"ipmbench.cli.{cmd_name.replace('-', '_')}").command
         return command
 
-    def invoke(self, ctx: click.Context) -> Any:
+    def main(self, *arguments: Any, **options: Any) -> Any:
+        threads.limit_from_the_start()
+        # Windows would write a redirected stream in its legacy code page, which has no θ.
         for stream in (sys.stdout, sys.stderr):
             if isinstance(stream, io.TextIOWrapper):
                 stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+        # The patterns of --problem are not those of files.
+        return super().main(*arguments, windows_expand_args=False, **options)
+
+    def invoke(self, ctx: click.Context) -> Any:
         notices.listeners[:] = [show_compiling]
         with warnings.catch_warnings():
             warnings.simplefilter("default", InputWarning)

@@ -6,10 +6,14 @@ import gzip
 import io
 import lzma
 import os
+import sys
+import threading
+import time
 import zlib
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from ipmbench.common import limits
 from ipmbench.common.errors import InputError, Place, located, warn
@@ -27,6 +31,8 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8-sig",
 }
+_PAUSES = (0.01, 0.05, 0.1, 0.2, 0.5, 1.0, 1.0) if sys.platform == "win32" else ()  # seconds
+Outcome = TypeVar("Outcome")
 
 
 def shipped(relative: str) -> Path:
@@ -99,10 +105,19 @@ def _encoding(data: bytes) -> str:
     return "utf-16-be" if head[::2].count(0) > len(head) / 4 else "utf-8"
 
 
+def patiently(action: Callable[[], Outcome]) -> Outcome:
+    """Windows neither replaces a file that is open, nor opens one that is being replaced. Both soon pass."""
+    for pause in _PAUSES:
+        with suppress(PermissionError):
+            return action()
+        time.sleep(pause)
+    return action()
+
+
 def write_atomically(path: Path, content: str | bytes) -> None:
     """Write all of `content` or leave `path` as it was."""
     data = content.encode(errors="backslashreplace") if isinstance(content, str) else content
-    partial = path.with_name(f".{path.name}.{os.getpid()}.part")
+    partial = path.with_name(f".{path.name}.{os.getpid()}-{threading.get_ident()}.part")
     try:
         if path.exists() and not path.is_file() and not path.is_dir():  # a pipe or a device
             path.write_bytes(data)
@@ -113,8 +128,9 @@ def write_atomically(path: Path, content: str | bytes) -> None:
                 file.write(data)
                 file.flush()
                 os.fsync(file.fileno())
-            partial.replace(path)
+            patiently(lambda: partial.replace(path))
         finally:
             partial.unlink(missing_ok=True)
     except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror}") from None
+        cure = "; is it open in another program?" if _PAUSES and isinstance(error, PermissionError) else ""
+        raise InputError(f"cannot write {path}: {error.strerror}{cure}") from None

@@ -17,7 +17,7 @@ def machine_bytes() -> int:
     limits = [int(psutil.virtual_memory().total)]
     for path in _CONTAINER_LIMITS:
         with suppress(OSError, ValueError):
-            limits.append(int(Path(path).read_text()))
+            limits.append(int(Path(path).read_text(encoding="ascii")))
     return min(limits)
 
 

@@ -19,6 +19,8 @@ from ipmbench.experiments.config.nodes import from_python
 from ipmbench.experiments.config.problems import Source
 from ipmbench.experiments.config.reading import Config, build_config
 from ipmbench.experiments.engine_version import code_of_run
+from ipmbench.kernels.kernel import kernel_at
+from ipmbench.kernels.programs import require_kernel
 from ipmbench.kernels.spec import KernelSpec
 from ipmbench.problems.families.catalogue import Recipe
 from ipmbench.problems.lookup import ProblemFile
@@ -214,20 +216,16 @@ def _require_kernels(config: Config, runs: list[Run]) -> None:
 
 
 def _require_kernel(entry: Entry[KernelSpec], sizes: list[int], demanding_rules: list[str]) -> None:
-    """SymPy and Numba take a second to import, so they are left alone for a built-in kernel in its range."""
+    """SymPy is slow to import, so it is left alone for a built-in kernel in its range, and for one seen before."""
     spec = entry.subject
     outside = [n for n in sizes if spec.outside_range(n)]
-    if outside or not spec.built_in:
-        from ipmbench.kernels.analysis import eligibility
+    for n in outside if spec.built_in else sizes[1:-1]:
         from ipmbench.kernels.derivatives import derivative
 
-        for n in outside if spec.built_in else sizes:
-            derivative(spec, n, 2)
-        for n in () if spec.built_in else {sizes[0], sizes[-1]}:
-            eligibility.require_kernel(spec, n)
+        derivative(spec, n, 2)
+    for n in () if spec.built_in else {sizes[0], sizes[-1]}:
+        require_kernel(spec, n)
     if outside:
         spec.warn_outside_range(outside[0], entry.place)
     for rule in demanding_rules:
-        from ipmbench.kernels.kernel import kernel_at
-
         steps.rule(rule, kernel_at(spec, sizes[-1]))

@@ -4,23 +4,21 @@ import platform
 from contextlib import suppress
 from datetime import UTC, datetime
 from functools import cache
-from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-import psutil
-
 import ipmbench
+from ipmbench.common import clock
 from ipmbench.engine.settings import PEERS
 from ipmbench.experiments.engine_version import engine_version
 
-_PACKAGES = ("numpy", "scipy", "numba", "sympy", "pymetis", "suitesparse-amd", *PEERS.values())
+_PACKAGES = ("numpy", "scipy", "numba", "sympy", *PEERS.values())
 
 
 @cache
 def cpu_model() -> str:
     with suppress(OSError):
-        for line in Path("/proc/cpuinfo").read_text().splitlines():
+        for line in Path("/proc/cpuinfo").read_text(encoding="utf-8").splitlines():
             if line.startswith("model name"):
                 return line.partition(":")[2].strip()
     return platform.processor() or platform.machine()
@@ -35,7 +33,17 @@ def now() -> str:
     return datetime.now(UTC).isoformat(timespec="seconds")
 
 
+def _blas_of_numpy() -> str:
+    """threadpoolctl does not see Apple's Accelerate."""
+    import numpy as np
+
+    return str(np.show_config(mode="dicts").get("Build Dependencies", {}).get("blas", {}).get("name", "unknown"))
+
+
 def provenance() -> dict[str, Any]:
+    from importlib import metadata
+
+    import psutil
     import scipy.linalg  # noqa: F401 (loads the BLAS that is to be named)
     from threadpoolctl import threadpool_info
 
@@ -52,6 +60,7 @@ def provenance() -> dict[str, Any]:
         "machine": machine(),
         "cpu": cpu_model(),
         "cores": psutil.cpu_count(),
-        "blas": sorted({f"{pool['internal_api']} {pool['version']}" for pool in libraries}) or ["unknown"],
+        "blas": sorted({f"{pool['internal_api']} {pool['version']}" for pool in libraries}) or [_blas_of_numpy()],
         "threads": 1,
+        "clock": clock.NAME,
     }

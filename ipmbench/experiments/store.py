@@ -11,10 +11,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-import filelock
-
 from ipmbench.common.errors import InputError, Place, warn
-from ipmbench.common.files import write_atomically
+from ipmbench.common.files import patiently, write_atomically
 from ipmbench.engine.endings import Status
 from ipmbench.experiments.records import BLANK, Record
 
@@ -86,7 +84,7 @@ def read_results(folder: Path | None) -> Results:
 
 def _read_manifest(path: Path) -> dict[str, Any]:
     try:
-        manifest = json.loads(path.read_bytes())
+        manifest = json.loads(patiently(path.read_bytes))
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
     except (ValueError, RecursionError):
@@ -183,6 +181,8 @@ class Writer:
 
 @contextmanager
 def writing(folder: Path) -> Iterator[Writer]:
+    import filelock  # slow to import, and only a writer needs it
+
     lock = filelock.FileLock(folder / ".lock")
     with _reporting_failure(folder):
         folder.mkdir(parents=True, exist_ok=True)

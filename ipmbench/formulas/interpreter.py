@@ -109,8 +109,22 @@ def _evaluate_wide(program: Program, t: float) -> float:
     return sign[-1] * math.exp(log[-1])
 
 
-@compiled
 def evaluate(program: Program, t: Floats) -> Floats:
+    result, is_finite = _evaluate(program, t)
+    if not is_finite:  # rare, so it is compiled apart
+        _mend(program, t, result)
+    return result
+
+
+@compiled
+def _mend(program: Program, t: Floats, result: Floats) -> None:
+    for j in range(len(t)):
+        if not math.isfinite(result[j]):
+            result[j] = _evaluate_wide(program, t[j])
+
+
+@compiled
+def _evaluate(program: Program, t: Floats) -> tuple[Floats, bool]:
     length = len(program.constants)
     result = np.empty(len(t))
     r = np.empty((length + 1, _BLOCK))
@@ -153,7 +167,7 @@ def evaluate(program: Program, t: Floats) -> Floats:
         values = result[start : start + width]
         for j in range(width):
             values[j] = r[length, j]
+    finite = 0
     for j in range(len(t)):
-        if not math.isfinite(result[j]):
-            result[j] = _evaluate_wide(program, t[j])
-    return result
+        finite += abs(result[j]) < math.inf
+    return result, finite == len(t)

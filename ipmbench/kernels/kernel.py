@@ -7,8 +7,8 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from ipmbench.common.compiler import Floats
-from ipmbench.formulas import interpreter, translation
-from ipmbench.kernels.derivatives import derivative
+from ipmbench.formulas import interpreter
+from ipmbench.kernels.programs import programs
 from ipmbench.kernels.spec import KernelSpec
 
 ArrayFunction = Callable[[Floats], Floats]
@@ -20,11 +20,7 @@ class Kernel:
     def __init__(self, spec: KernelSpec, n: int) -> None:
         self.spec = spec
         self.parameters = spec.values_at(n)
-        self.psi, self.d1, self.d2 = (self._function(n, order) for order in range(3))
-
-    def _function(self, n: int, order: int) -> ArrayFunction:
-        code = translation.translate(derivative(self.spec, n, order))
-        return lambda t: interpreter.evaluate(code, np.ascontiguousarray(t, dtype=float))
+        self.psi, self.d1, self.d2 = map(_function, programs(spec, n))
 
     def proximity(self, v: Floats) -> float:
         """Ψ(v) = Σψ(vᵢ)."""
@@ -45,6 +41,10 @@ class Kernel:
     @cached_property
     def _growth_inverse(self) -> Callable[[float], float]:
         return _Inverse(self.psi, self.d1, _GRID[_ONE:])
+
+
+def _function(program: interpreter.Program) -> ArrayFunction:
+    return lambda t: interpreter.evaluate(program, np.ascontiguousarray(t, dtype=float))
 
 
 def kernel_at(spec: KernelSpec, n: int) -> Kernel:

@@ -16,7 +16,7 @@ from ipmbench.experiments.records import COLUMNS
 @pytest.mark.parametrize("argument", ["--help", "list-kernels"])
 def test_quick_commands_import_nothing_heavy(argument):
     imports = subprocess.run(
-        [sys.executable, "-X", "importtime", *COMMAND[1:], argument], capture_output=True, text=True, check=True
+        [sys.executable, "-X", "importtime", *COMMAND[1:], argument], capture_output=True, encoding="utf-8", check=True
     ).stderr
     assert "click" in imports
     assert not any(name in imports for name in ("numpy", "sympy", "numba", "pandas", "matplotlib"))
@@ -109,7 +109,7 @@ def test_bad_input_exits_with_2(arguments, cause):
 
 def test_the_suffix_of_the_output_chooses_the_format():
     cli("table", FIXTURES / "results-v1", "-o", "t.tex")
-    assert r"\toprule" in Path("t.tex").read_text()
+    assert r"\toprule" in Path("t.tex").read_text(encoding="utf-8")
 
 
 def test_solve_takes_the_parameters_of_a_formula():
@@ -122,7 +122,7 @@ def test_init_writes_a_config_that_runs_and_keeps_an_existing_one():
     assert "120 runs" in cli("run", "config.yaml", "--dry-run").stdout
     write("config.yaml", "mine")
     cli("init", status=2)
-    assert Path("config.yaml").read_text() == "mine"
+    assert Path("config.yaml").read_text(encoding="utf-8") == "mine"
 
 
 def test_the_wheel_holds_its_data(tmp_path):
@@ -134,9 +134,32 @@ def test_the_wheel_holds_its_data(tmp_path):
     )
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
         wheel.extractall("site")
-    environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
+    program = "import sys; sys.path.insert(0, sys.argv.pop(1)); from ipmbench.cli.main import main; main()"
     for arguments in (["init"], ["run", "config.yaml", "--dry-run"], ["list-problems"], ["reproduce", "--list"]):
         listing = subprocess.run(
-            [*COMMAND, *arguments], env=environment, check=True, capture_output=True, text=True
+            [sys.executable, "-c", program, tmp_path / "site", *arguments],
+            check=True,
+            capture_output=True,
+            encoding="utf-8",
         ).stdout
     assert str(tmp_path / "site" / "ipmbench" / "_data" / "configs") in listing
+
+
+def test_greek_survives_a_legacy_code_page():
+    environment = os.environ | {"PYTHONIOENCODING": "cp437", "PYTHONUTF8": "0"}
+    for arguments in (["table", FIXTURES / "results-v1"], ["plot", "--help"]):
+        assert (
+            "θ"
+            in subprocess.run([*COMMAND, *arguments], env=environment, capture_output=True, check=True).stdout.decode()
+        )
+
+
+def test_a_later_solve_loads_neither_sympy_nor_the_compiler():
+    for _ in range(2):
+        imports = subprocess.run(
+            [sys.executable, "-X", "importtime", *COMMAND[1:], "solve", "ef1"],
+            capture_output=True,
+            encoding="utf-8",
+            check=True,
+        ).stderr
+    assert ("numba" in imports, "sympy" in imports, "compiling" in imports) == (True, False, False)

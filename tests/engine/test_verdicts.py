@@ -12,7 +12,11 @@ from ipmbench import linear_program, solve
 CASES = int(os.environ.get("IPMBENCH_PLANTED_CASES", 600))
 SOLVED = ("optimal", "infeasible", "unbounded")
 HARD = FIXTURES / "hard-cases"
-EXPECTED = [row for row in csv.DictReader((HARD / "expected.csv").read_text().splitlines()) if row["expect"] in SOLVED]
+EXPECTED = [
+    row
+    for row in csv.DictReader((HARD / "expected.csv").read_text(encoding="utf-8").splitlines())
+    if row["expect"] in SOLVED
+]
 
 
 def is_right(result, status, optimum):

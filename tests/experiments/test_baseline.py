@@ -18,7 +18,7 @@ RECORDS = [
 @pytest.mark.parametrize(
     "config",
     [
-        pytest.param(p, marks=needs("netlib") if "netlib/" in p.read_text() else (), id=p.stem)
+        pytest.param(p, marks=needs("netlib") if "netlib/" in p.read_text(encoding="utf-8") else (), id=p.stem)
         for p in sorted((ROOT / "configs" / "ci").glob("*.yaml"))
     ],
 )
@@ -31,7 +31,7 @@ def test_the_regression_gate(config):
 
 def test_a_moved_cell_fails_the_gate():
     cli("check", write("c.yaml", "problems: [ef1, ef2]"), "--baseline", "b.csv", "--update")
-    rows = list(csv.reader(Path("b.csv").read_text().splitlines()))
+    rows = list(csv.reader(Path("b.csv").read_text(encoding="utf-8").splitlines()))
     count = int(rows[2][5])
     write("b.csv", "\n".join(map(",".join, [*rows[:2], [*rows[2][:5], str(count + 2), "1"]])))
     lines = cli("check", "c.yaml", "--baseline", "b.csv", status=1).stdout.splitlines()
@@ -55,7 +55,7 @@ def test_an_update_lists_what_changed():
 def test_a_baseline_from_a_european_spreadsheet(words):
     saved = (
         (FIXTURES / "hard-cases" / "european-excel.csv")
-        .read_text()
+        .read_text(encoding="utf-8")
         .replace("TRUE", words[0])
         .replace("FALSE", words[1])
     )
@@ -81,7 +81,7 @@ def test_slack_new_cells_and_lost_cells():
 @pytest.mark.parametrize(("separator", "encoding"), [(",", "utf-8-sig"), (";", "cp1252"), ("\t", "utf-16")])
 def test_baselines_as_spreadsheets_save_them(separator, encoding):
     write_baseline(Path("b.csv"), RECORDS)
-    rows, saved = list(csv.reader(Path("b.csv").read_text().splitlines())), io.StringIO()
+    rows, saved = list(csv.reader(Path("b.csv").read_text(encoding="utf-8").splitlines())), io.StringIO()
     csv.writer(saved, delimiter=separator).writerows(
         [["A title"], [name.title() for name in rows[0]], *rows[1:], [""] * 7]
     )
@@ -104,10 +104,10 @@ def test_a_bad_row_is_named(row, cause):
 
 def test_update_does_not_overwrite_another_kind_of_file():
     cli("check", write("c.yaml", "problems: ef1"), "--baseline", "c.yaml", "--update", status=2)
-    assert Path("c.yaml").read_text() == "problems: ef1"
+    assert Path("c.yaml").read_text(encoding="utf-8") == "problems: ef1"
 
 
 def test_format_version_1_opens_whole():
     baseline = read_baseline(FIXTURES / "baseline-v1.csv")
-    assert len(baseline.cells) == len((FIXTURES / "baseline-v1.csv").read_text().splitlines()) - 1
+    assert len(baseline.cells) == len((FIXTURES / "baseline-v1.csv").read_text(encoding="utf-8").splitlines()) - 1
     assert baseline.cells["ef2", "=1+1(q=2)", "generic", "1/sqrt(n)", 3] == Cell("iteration_limit", None)

@@ -45,7 +45,9 @@ def test_runs_that_are_set_aside_are_counted_and_can_be_shown():
 def test_the_runs_of_another_engine_stand_beside_the_new_ones():
     cli("run", write("c.yaml", "problems: ef1"))
     for path in Path("results/c").glob("*.json*"):
-        text = path.read_text().replace('"engine": "', '"engine": "old+0').replace('"key": "', '"key": "0')
+        text = (
+            path.read_text(encoding="utf-8").replace('"engine": "', '"engine": "old+0').replace('"key": "', '"key": "0')
+        )
         path.write_text(text.replace('"plan": [\n  "', '"plan": [\n  "0').replace("old+00.1.0+", "old+0"))
     assert "1 made by another version of the engine" in cli("run", "c.yaml").stderr
     header, row = cli("table", "--all", "--format", "csv").stdout.splitlines()[:2]

@@ -1,10 +1,13 @@
+import _thread
 import json
 import random
-import resource
 import shutil
 import signal
 import subprocess
+import sys
+import threading
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import psutil
@@ -26,7 +29,14 @@ ENDLESS = "ef1: {theta: 1e-9}"
 
 
 def workers_of(process):
-    return wait_until(lambda: psutil.Process(process.pid).children())
+    return wait_until(
+        lambda: [child for child in psutil.Process(process.pid).children(recursive=True) if is_worker(child)]
+    )
+
+
+def is_worker(process):
+    with suppress(psutil.Error):
+        return "python" in process.name().lower() and not any("python" in c.name().lower() for c in process.children())
 
 
 def is_gone(process):
@@ -37,7 +47,7 @@ def is_gone(process):
 
 
 def test_only_new_and_edited_cells_are_run():
-    model = (FIXTURES / "format-cases" / "fixed-plain.mps").read_text()
+    model = (FIXTURES / "format-cases" / "fixed-plain.mps").read_text(encoding="utf-8")
     config = SMALL.replace("ef2", "model.mps")
 
     def added(text, mps, *flags):
@@ -49,7 +59,10 @@ def test_only_new_and_edited_cells_are_run():
     assert added(config, model) == 8
     assert added(config, "* a comment\n" + model) == 0
     assert added(config.replace("0.9]", "0.9, 0.99]"), model) == 4
-    edited = config.replace("t-1-log(t)", "t+1/t-2"), (FIXTURES / "format-cases" / "crlf.mps").read_text()
+    edited = (
+        config.replace("t-1-log(t)", "t+1/t-2"),
+        (FIXTURES / "format-cases" / "crlf.mps").read_text(encoding="utf-8"),
+    )
     assert added(*edited) == 6
     assert [r["objective"] for r in exported("results/c")[4:]] == [pytest.approx(2.5)] * 4
     assert len(exported("results/c", "--all")) == 18
@@ -64,10 +77,11 @@ def test_a_torn_last_record(cut):
     assert len(exported("results/c")) == (8 if cut == 1 else 7)
     cli("run", "c.yaml")
     assert counts(exported("results/c")) == whole
-    assert len([json.loads(line) for line in log.read_text().splitlines()]) == 8
+    assert len([json.loads(line) for line in log.read_text(encoding="utf-8").splitlines()]) == 8
 
 
 def test_a_full_disk_costs_nothing_that_was_finished():
+    resource = pytest.importorskip("resource", reason="Windows has no limit on a file's size to stand for a full disk")
     write("c.yaml", SMALL)
     cli("run", "c.yaml", "--out", "whole")
 
@@ -84,12 +98,12 @@ def test_a_full_disk_costs_nothing_that_was_finished():
 def test_a_killed_sweep_ends_as_one_left_alone():
     rng = random.Random(1)
     cli("run", write("c.yaml", LONG), "--out", "whole", "--jobs", 1)
-    for how in (signal.SIGKILL, signal.SIGINT, signal.SIGKILL):
+    for by_ctrl_c in (False, sys.platform != "win32", False):  # there, Ctrl-C would reach the tests too
         before, process = logged("results/c"), start("run", "c.yaml", "--jobs", 2)
         wait_until(lambda before=before: logged("results/c") > before)
         workers = workers_of(process)
         time.sleep(rng.uniform(0, 0.1))
-        process.send_signal(how)
+        process.send_signal(signal.SIGINT) if by_ctrl_c else process.kill()
         assert "Traceback" not in process.communicate()[1]
         wait_until(lambda workers=workers: all(map(is_gone, workers)))
     assert logged("results/c") < 48
@@ -110,7 +124,7 @@ def test_during_a_sweep_and_after_its_worker_dies():
         process.communicate()
     runs = exported("results/c")
     assert [run["status"] for run in runs] == ["optimal", "crashed", "optimal"]
-    assert "SIGKILL" in runs[1]["message"]
+    assert ("exit status" if sys.platform == "win32" else "SIGKILL") in runs[1]["message"]
     assert "3 runs, with 1 left" in cli("run", "c.yaml", "--dry-run").stdout
 
 
@@ -119,11 +133,12 @@ def test_the_time_limit_holds_between_steps_and_inside_one():
     runs = ipmbench.run(config, jobs=1)
     assert list(runs.status) == ["time_limit", "time_limit", "optimal"]
     assert list(runs.outer.isna()) == [False, True, False]  # the second was killed, so it has no counts
+    assert (runs.cpu_seconds > 0).all()
 
 
 def test_format_version_1_opens_whole():
     shutil.copytree(FIXTURES / "results-v1", "old")
-    stored = [json.loads(line) for line in Path("old/runs.jsonl").read_text().splitlines()]
+    stored = [json.loads(line) for line in Path("old/runs.jsonl").read_text(encoding="utf-8").splitlines()]
     by_key = {run["key"]: run for run in exported("old", "--all")}
     assert len(by_key) == len(stored) > len(ipmbench.load_results("old"))
     assert all(by_key[run["key"]].items() >= run.items() for run in stored)
@@ -137,7 +152,7 @@ def test_a_later_format_and_a_foreign_folder_are_left_alone():
     ):
         path = write("out/manifest.json", json.dumps(manifest))
         assert cause in cli("run", write("c.yaml", SMALL), "--out", "out", status=2).stderr
-        assert json.loads(path.read_text()) == manifest
+        assert json.loads(path.read_text(encoding="utf-8")) == manifest
 
 
 def test_a_damaged_record_is_reported():
@@ -146,3 +161,23 @@ def test_a_damaged_record_is_reported():
     log.write_bytes(b"\0\0" + log.read_bytes()[2:])
     assert "runs.jsonl, line 1" in cli("export", "old").stderr
     assert len(exported("old", "--all")) == total - 1
+
+
+def test_ctrl_c_ends_a_wait_for_a_worker():
+    timer = threading.Timer(1.0, _thread.interrupt_main)  # as on Windows, it wakes no wait
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        timer.start()
+        with pytest.raises(KeyboardInterrupt):
+            ipmbench.solve("ef1", theta=1e-9, time_limit=1000)
+    finally:
+        signal.signal(signal.SIGINT, previous)
+
+
+def test_a_sweep_starts_while_its_manifest_is_open():
+    cli("run", write("c.yaml", "problems: ef1"))
+    with Path("results/c/manifest.json").open("rb") as reader:
+        threading.Timer(0.5, reader.close).start()
+        with store.writing(Path("results/c")) as writer:
+            writer.declare("renamed", {}, [], None)
+    assert store.read_results(Path("results/c")).name == "renamed"

@@ -5,12 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ipmbench.common.compiler import Indices, Ints, compiled, helper
-from ipmbench.engine.linalg import ordering
+from ipmbench.engine.linalg import dissection, ordering
 from ipmbench.engine.linalg.sparse import Sparse
 
 _WIDEST = 192  # columns of a supernode, which keeps an update in the cache
 _SUPERNODAL_FROM = 24  # operations for each entry of the factor
-_DISSECT_FROM = 3000  # operations for each entry of AAᵀ; below, METIS costs more than it can save
+# Operations for each entry of the matrix, from which a further ordering tends to save more than it costs.
+_BY_FILL_FROM, _DISSECT_FROM = 500, 3000
 
 
 class Pattern(NamedTuple):
@@ -36,11 +37,25 @@ class Elimination(NamedTuple):
 def analyse(rows: Sparse, columns: Sparse) -> tuple[Elimination, Ints, Ints]:
     """The better ordering of AAᵀ, and its graph."""
     start, neighbours = _graph(rows, columns)
-    best = _eliminate(start, neighbours, ordering.minimum_degree(start, neighbours))
-    if best.operations > _DISSECT_FROM * (len(neighbours) + len(start)):
-        other = _eliminate(start, neighbours, ordering.nested_dissection(start, neighbours))
-        best = min(best, other, key=lambda elimination: elimination.operations)
-    return best, start, neighbours
+    return best_elimination(start, neighbours), start, neighbours
+
+
+def best_elimination(start: Ints, neighbours: Ints) -> Elimination:
+    """Each further ordering is tried only where the factorisations cost far more than it does."""
+    m, size = len(start) - 1, len(neighbours) + len(start)
+    if not len(neighbours) or len(neighbours) == m * (m - 1):  # no edge, or every edge: all orders are alike
+        return _eliminate(start, neighbours, np.arange(m))
+
+    def greedy(stages: Ints, by_fill: bool) -> Elimination:
+        return _eliminate(start, neighbours, ordering.greedy_order(start, neighbours, stages, by_fill))
+
+    one_stage = np.zeros(m, np.int64)
+    best = greedy(one_stage, by_fill=False)
+    if best.operations > _BY_FILL_FROM * size:
+        best = min(best, greedy(one_stage, by_fill=True), key=lambda one: one.operations)
+    if best.operations > _DISSECT_FROM * size:
+        best = min(best, greedy(dissection.separators(start, neighbours), by_fill=True), key=lambda one: one.operations)
+    return best
 
 
 def factor_pattern(elimination: Elimination, start: Ints, neighbours: Ints) -> Pattern:

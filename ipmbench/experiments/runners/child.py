@@ -1,10 +1,12 @@
-"""The program of a worker process: it reads tasks from standard input, and answers on standard output."""
+"""The program of a worker process: it reads tasks from standard input, and answers on standard output.
+
+Only the main thread reads: on Windows, a thread that waits on the pipe deadlocks any library that is loading.
+"""
 
 import ctypes
 import gc
 import os
 import pickle
-import queue
 import signal
 import sys
 import threading
@@ -14,38 +16,38 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, BinaryIO
 
+import psutil
+
+from ipmbench.common import clock, notices, threads
+from ipmbench.common.errors import InputError
+
 _SET_PARENT_DEATH_SIGNAL = 1
 
 
-def main() -> None:
+def main(parent_id: int) -> None:
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # whatever a library prints must stay out of the answers
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides
+    threads.limit_from_the_start()
     if sys.platform == "linux":
         ctypes.CDLL(None).prctl(_SET_PARENT_DEATH_SIGNAL, signal.SIGKILL)
         with suppress(OSError):  # when memory runs out, the system is to choose a worker
-            Path("/proc/self/oom_score_adj").write_text("1000")
-    tasks: queue.SimpleQueue[bytes] = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=(sys.stdin.buffer, tasks), daemon=True).start()
-    try:
-        _serve(tasks, answers)
-    except BaseException:
-        traceback.print_exc()
-    os._exit(1)  # an orderly exit would wait for the listening thread
+            Path("/proc/self/oom_score_adj").write_text("1000", encoding="ascii")
+    else:
+        threading.Thread(target=_end_with, args=(psutil.Process(parent_id),), daemon=True).start()
+    with suppress(EOFError, BrokenPipeError):  # the parent has gone
+        _serve(sys.stdin.buffer, answers)
 
 
-def _listen(pipe: BinaryIO, tasks: "queue.SimpleQueue[bytes]") -> None:
-    """The pipe ends when the parent does, on every system."""
-    with suppress(EOFError, OSError, pickle.UnpicklingError):
-        while True:
-            tasks.put(pickle.load(pipe))
+def _end_with(parent: psutil.Process) -> None:
+    while parent.is_running():
+        time.sleep(0.5)
     os._exit(0)
 
 
-def _serve(tasks: "queue.SimpleQueue[bytes]", answers: BinaryIO) -> None:
+def _serve(tasks: BinaryIO, answers: BinaryIO) -> None:
     gc.disable()  # the libraries make a million lasting objects, which no timed run should have to scan
-    from ipmbench.common import clock, machine_code, notices  # noqa: F401 (Numba is to be frozen too)
-    from ipmbench.common.errors import InputError
+    from ipmbench.common import machine_code  # noqa: F401
     from ipmbench.experiments.runners.in_process import execute
 
     gc.freeze()
@@ -56,12 +58,13 @@ def _serve(tasks: "queue.SimpleQueue[bytes]", answers: BinaryIO) -> None:
         answers.flush()
 
     notices.listeners.append(lambda function: send("compiling", function))
-    clock.on_exclusion = lambda is_paused: send("paused", is_paused)
-    send("ready")
+    clock.on_exclusion = lambda is_paused: send("paused", is_paused, time.process_time())
+    send("ready", os.getpid())
     problem: Any = None
     while True:
+        task = pickle.load(tasks)
         try:
-            subject, n, spec, settings, with_steps, with_solution = pickle.loads(tasks.get())
+            subject, n, spec, settings, with_steps, with_solution = pickle.loads(task)
             if subject:
                 problem = None  # free the last one first
                 problem = subject.build()
@@ -74,11 +77,8 @@ def _serve(tasks: "queue.SimpleQueue[bytes]", answers: BinaryIO) -> None:
             send("failed", f"out of memory. {error}".strip())
         except Exception as error:
             frame = traceback.extract_tb(error.__traceback__)[-1]
-            send(
-                "failed",
-                f"{type(error).__name__}: {error} ({Path(frame.filename).name}, line {frame.lineno})",
-            )
+            send("failed", f"{type(error).__name__}: {error} ({Path(frame.filename).name}, line {frame.lineno})")
 
 
 if __name__ == "__main__":
-    main()
+    main(int(sys.argv[1]))

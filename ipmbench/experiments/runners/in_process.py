@@ -2,8 +2,7 @@
 
 from collections.abc import Callable
 
-from threadpoolctl import ThreadpoolController
-
+from ipmbench.common import threads
 from ipmbench.engine.progress import Observer
 from ipmbench.engine.result import Result
 from ipmbench.engine.settings import Value, settings_at
@@ -11,8 +10,6 @@ from ipmbench.engine.solve import solve
 from ipmbench.kernels.kernel import kernel_at
 from ipmbench.kernels.spec import KernelSpec
 from ipmbench.problems.model import Problem
-
-_THREADS = ThreadpoolController()
 
 
 def execute(
@@ -24,5 +21,5 @@ def execute(
     on_start: Callable[[], None] = lambda: None,
 ) -> Result:
     kernel = kernel_at(spec, max(n, 1)) if spec else None
-    with _THREADS.limit(limits=1):
+    with threads.one_thread():
         return solve(problem, kernel, settings_at(settings, n), observer, on_start)

@@ -4,12 +4,14 @@ import os
 import threading
 from collections import deque
 from collections.abc import Callable, Sequence
-from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from concurrent.futures import FIRST_EXCEPTION, Future, ThreadPoolExecutor, wait
 from contextlib import closing
+from functools import partial
 from typing import Any
 
 import psutil
 
+from ipmbench.common import threads
 from ipmbench.experiments.grid import Run
 from ipmbench.experiments.records import Record, record_of
 from ipmbench.experiments.runners.worker import Outcome, Worker
@@ -39,27 +41,40 @@ def run_locally(runs: Sequence[Run], keep: Callable[[Record], None], jobs: int |
                     if not (stopped.is_set() and record["status"] == "crashed"):  # that was the kill below
                         keep(record)
 
-    with ThreadPoolExecutor(max(len(workers), 1)) as threads:
-        serving = []
+    _in_threads([partial(serve, worker) for worker in workers], workers, stopped)
+
+
+def _in_threads(jobs: list[Callable[[], Any]], workers: list[Worker], stopped: threading.Event) -> list[Any]:
+    """Their results. An error or Ctrl-C sets `stopped`, and kills the workers that the jobs are waiting for."""
+    with ThreadPoolExecutor(max(len(jobs), 1)) as pool:
+        running: list[Future[Any]] = []
         try:
-            serving += [threads.submit(serve, worker) for worker in workers]
-            for ended in wait(serving, return_when=FIRST_EXCEPTION).done:
-                ended.result()
+            running += map(pool.submit, jobs)
+            # With a timeout, because on Windows Ctrl-C cannot interrupt a wait without one.
+            while (state := wait(running, timeout=0.1, return_when=FIRST_EXCEPTION)).not_done:
+                for ended in state.done:
+                    ended.result()
+            return [job.result() for job in running]
         finally:
             stopped.set()
-            while True:
+            while not all(job.done() for job in running):
                 for worker in workers:
                     worker.kill()
-                if not wait(serving, timeout=0.05).not_done:
-                    break
+                wait(running, timeout=0.05)
 
 
 def run_one(run: Run, observer: Callable[[Any], None] | None = None) -> Outcome:
-    """With the solution. Only a time limit needs a process of its own."""
-    if run.settings["time_limit"]:
-        with closing(Worker()) as worker:
-            return worker.execute(run, observer, with_solution=True)
-    from ipmbench.experiments.runners.in_process import execute  # slow to import
+    """With the solution. It needs a process of its own only for a time limit, or to be held to one thread."""
+    if run.settings["time_limit"] or not threads.can_be_limited():
+        worker = Worker()
+
+        def execute_in_worker() -> Outcome:
+            with closing(worker):
+                return worker.execute(run, observer, with_solution=True)
+
+        outcome: Outcome = _in_threads([execute_in_worker], [worker], threading.Event())[0]
+        return outcome
+    from ipmbench.experiments.runners.in_process import execute
 
     result = execute(run.problem.build(), run.problem.rank, run.kernel, run.settings, observer)
     return Outcome(record_of(run, result.columns()), result.x, result.y)

@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 
 import psutil
 
-from ipmbench.common import notices
+from ipmbench.common import notices, threads
 from ipmbench.common.errors import InputError
 from ipmbench.engine.endings import Status
 from ipmbench.engine.settings import value_at
@@ -24,15 +24,14 @@ from ipmbench.experiments.grid import Run
 from ipmbench.experiments.records import Record, record_of
 from ipmbench.experiments.runners.deadline import Deadline
 
-_ONE_THREAD = ("OMP", "OPENBLAS", "MKL", "NUMBA", "RAYON")
 _GRACE = 0.25  # seconds in which the engine may stop by itself, and so keep its counts
+_NO_CONSOLE = getattr(subprocess, "CREATE_NO_WINDOW", 0)  # on Windows, so that Ctrl-C reaches the parent alone
 
 
 def worker_environment() -> dict[str, str]:
     # Dask's nanny tunes the allocator to return memory at once, which can make a run four times slower.
     inherited = {name: value for name, value in os.environ.items() if not name.startswith("MALLOC_")}
-    one_thread = {f"{library}_NUM_THREADS": "1" for library in _ONE_THREAD}
-    return inherited | one_thread | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
+    return inherited | threads.ONE_THREAD | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
 
 
 class Outcome(NamedTuple):
@@ -44,6 +43,8 @@ class Outcome(NamedTuple):
 class Worker:
     def __init__(self) -> None:
         self.process: Any = None
+        self.interpreter: psutil.Process | None = None  # in a Windows venv, `process` is only its launcher
+        self.cpu_not_counted = 0.0  # of the interpreter's seconds, those that are not the current run's
         self.problem = ""  # the one that the process holds
         self.deadline = Deadline()
         self.timed_out: dict[str, Any] | None = None
@@ -69,7 +70,7 @@ class Worker:
                 elif message[0] == "compiling":
                     notices.tell(message[1])
                 elif message[0] == "paused":
-                    self.deadline.pause() if message[1] else self.deadline.resume()
+                    self._pause(*message[1:])
                 elif observer:
                     observer(message[1])
         finally:
@@ -83,16 +84,24 @@ class Worker:
     def _start(self) -> None:
         self.close()
         self.errors = tempfile.TemporaryFile()  # noqa: SIM115 (it lives as long as the process)
-        command = [sys.executable, "-P", "-m", "ipmbench.experiments.runners.child"]
+        command = [sys.executable, "-P", "-m", "ipmbench.experiments.runners.child", str(os.getpid())]
         self.process = subprocess.Popen(
-            command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=self.errors, env=worker_environment()
+            command,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=self.errors,
+            env=worker_environment(),
+            creationflags=_NO_CONSOLE,
         )
-        if self._receive()[0] != "ready" and self.process.wait() > 0:  # no run would fare better
+        if (message := self._receive())[0] == "ready":
+            with suppress(psutil.Error):
+                self.interpreter = psutil.Process(message[1])
+        elif self.process.wait() > 0:  # no run would fare better
             raise InputError(f"a worker cannot start: {self._cause_of_death()}")
 
     def _send(self, task: tuple[Any, ...]) -> None:
         with suppress(OSError):  # a dead process shows in `_receive`
-            # Wrapped twice, so that the listening thread of the process has nothing to import.
+            # Wrapped twice, so that a task that cannot be read costs only that run.
             self.process.stdin.write(pickle.dumps(pickle.dumps(task)))
             self.process.stdin.flush()
 
@@ -102,17 +111,24 @@ class Worker:
         except (EOFError, OSError, pickle.UnpicklingError):
             return ("died",)
 
-    def _watch(self, run: Run, cpu_at_start: float) -> None:
+    def _watch(self, run: Run, cpu_seconds: float) -> None:
+        self.cpu_not_counted = cpu_seconds
         if limit := value_at("time_limit", run.settings["time_limit"], max(run.problem.rank, 1)):
-            self.deadline.set(float(limit) + _GRACE, lambda: self._time_out(float(limit), cpu_at_start))
+            self.deadline.set(float(limit) + _GRACE, lambda: self._time_out(float(limit)))
 
-    def _time_out(self, limit: float, cpu_at_start: float) -> None:
-        self.timed_out = {
-            "status": Status.TIME_LIMIT.value,
-            "message": f"stopped at the limit of {limit:g} s",
-        }
+    def _pause(self, is_paused: bool, cpu_seconds: float) -> None:
+        if is_paused:
+            self.deadline.pause()
+            self.cpu_not_counted -= cpu_seconds
+        else:
+            self.cpu_not_counted += cpu_seconds
+            self.deadline.resume()
+
+    def _time_out(self, limit: float) -> None:
+        self.timed_out = {"status": Status.TIME_LIMIT.value, "message": f"stopped at the limit of {limit:g} s"}
         with suppress(psutil.Error):
-            self.timed_out["cpu_seconds"] = sum(psutil.Process(self.process.pid).cpu_times()[:2]) - cpu_at_start
+            if self.interpreter and (seconds := sum(self.interpreter.cpu_times()[:2]) - self.cpu_not_counted) >= 0:
+                self.timed_out["cpu_seconds"] = seconds
         self.kill()
 
     def _cause_of_death(self) -> str:
@@ -131,6 +147,9 @@ class Worker:
 
     def kill(self) -> None:
         """May be called from any thread."""
+        with suppress(psutil.Error):
+            if interpreter := self.interpreter:
+                interpreter.kill()
         if process := self.process:
             process.kill()
 
@@ -141,4 +160,4 @@ class Worker:
             for stream in (self.process.stdin, self.process.stdout, self.errors):
                 with suppress(OSError):
                     stream.close()
-        self.process, self.problem = None, ""
+        self.process, self.interpreter, self.problem = None, None, ""

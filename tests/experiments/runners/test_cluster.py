@@ -38,7 +38,7 @@ def cluster(tmp_path):
 
     try:
         launch("dask_scheduler", "--port", "0")
-        wait_until(lambda: address.exists() and address.read_text().endswith("}"))
+        wait_until(lambda: address.exists() and address.read_text(encoding="utf-8").endswith("}"))
         for _ in range(2):
             launch("dask_worker", "--nthreads", "1", "--no-nanny", "--local-directory", elsewhere)
         yield address, processes[1:]
@@ -50,7 +50,7 @@ def cluster(tmp_path):
 
 def test_a_cluster_that_loses_a_worker_gives_the_local_results(cluster):
     address, workers = cluster
-    write("model.mps", (FIXTURES / "format-cases" / "fixed-plain.mps").read_text())
+    write("model.mps", (FIXTURES / "format-cases" / "fixed-plain.mps").read_text(encoding="utf-8"))
     cli("run", write("c.yaml", CONFIG), "--out", "local")
     process = start("run", "c.yaml", "--scheduler", address)
     try:

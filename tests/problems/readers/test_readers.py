@@ -15,7 +15,7 @@ from ipmbench.problems.model import digest
 from ipmbench.problems.readers.by_suffix import read_problem
 
 CASES = FIXTURES / "format-cases"
-EXPECTED = list(csv.DictReader((CASES / "expected.csv").read_text().splitlines()))
+EXPECTED = list(csv.DictReader((CASES / "expected.csv").read_text(encoding="utf-8").splitlines()))
 
 
 @pytest.mark.filterwarnings("ignore::ipmbench.InputWarning")
@@ -57,7 +57,7 @@ SAVED_AS = {
 @pytest.mark.parametrize("way", SAVED_AS)
 @pytest.mark.parametrize(("name", "copy"), [("bound-types.mps", "COPY.SIF"), ("sdp-plain.dat-s", "COPY.DAT-S")])
 def test_files_as_people_save_them(name, copy, way):
-    saved = write(copy, SAVED_AS[way]((CASES / name).read_text()))
+    saved = write(copy, SAVED_AS[way]((CASES / name).read_text(encoding="utf-8")))
     assert digest(read_problem(saved, "")) == digest(read_problem(CASES / name, ""))
 
 

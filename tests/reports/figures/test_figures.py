@@ -50,7 +50,7 @@ def test_labels_stay_text(kind):
 def test_every_kind_in_every_format(arguments):
     cli("plot", *arguments, *(word for suffix in ("pdf", "svg", "png", "csv") for word in ("-o", f"f.{suffix}")))
     assert [Path(f"f.{suffix}").read_bytes()[:4] for suffix in ("pdf", "svg", "png")] == [b"%PDF", b"<?xm", b"\x89PNG"]
-    assert len({line.count(",") for line in Path("f.csv").read_text().splitlines()}) == 1
+    assert len({line.count(",") for line in Path("f.csv").read_text(encoding="utf-8").splitlines()}) == 1
 
 
 def test_theta_is_not_drawn_over_different_problems():

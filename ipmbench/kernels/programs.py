@@ -1,0 +1,45 @@
+"""A kernel's derivatives as programs for the interpreter, cached so that most runs need no SymPy."""
+
+import pickle
+from functools import cache as once
+from importlib.util import find_spec
+from pathlib import Path
+
+from ipmbench.common import cache
+from ipmbench.formulas.interpreter import Program
+from ipmbench.kernels.spec import KernelSpec
+
+
+@once
+def _derivation() -> str:
+    """A hash of the code that derives and judges a kernel."""
+    package, sympy = Path(__file__).parent.parent, find_spec("sympy")
+    files = sorted([*package.glob("formulas/*.py"), *package.glob("kernels/**/*.py")])
+    release = Path(sympy.origin).with_name("release.py") if sympy and sympy.origin else None
+    return cache.key([path.read_bytes() for path in (*files, release) if path and path.exists()])
+
+
+def entry_name(what: str, spec: KernelSpec, n: int) -> str:
+    return f"{what}-{cache.key(_derivation(), spec.psi, spec.parameters, spec.built_in, n if spec.depends_on_n else 1)}"
+
+
+def programs(spec: KernelSpec, n: int) -> list[Program]:
+    """Of ψ, ψ′ and ψ″."""
+    name = entry_name("kernel", spec, n)
+    if stored := cache.load(name):
+        return [Program(*arrays) for arrays in pickle.loads(stored)]
+    from ipmbench.formulas.translation import translate
+    from ipmbench.kernels.derivatives import derivative
+
+    found = [translate(derivative(spec, n, order)) for order in range(3)]
+    cache.save(name, pickle.dumps(list(map(tuple, found))))
+    return found
+
+
+def require_kernel(spec: KernelSpec, n: int) -> None:
+    """Refuse a formula that fails the definition of a kernel. A pass is remembered."""
+    if not cache.load(name := entry_name("is-kernel", spec, n)):
+        from ipmbench.kernels.analysis import eligibility
+
+        eligibility.require_kernel(spec, n)
+        cache.save(name, b"yes")
