@@ -10,6 +10,7 @@ problems:                          # see `ipmbench list-problems`
   - cube(m=10)
   # - netlib/afiro                 # after `ipmbench fetch netlib`; netlib/* is the whole set
   # - models/*.mps                 # relative to this file; SDPA files (.dat-s) work too
+  # - {name: mine, A: "[2 1 1 0; 1 2 0 1]", b: [8, 7], c: [-4, -5, 0, 0], x0: [1, 1, 5, 4], y0: [-2, -2]}
 
 kernels:                           # see `ipmbench list-kernels`
   - log

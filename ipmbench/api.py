@@ -13,13 +13,13 @@ from ipmbench.experiments.grid import Planner, single_run
 from ipmbench.experiments.records import COLUMNS, Record
 from ipmbench.experiments.runners.local import run_one
 from ipmbench.experiments.sweep import Sweep
-from ipmbench.problems.arrays import linear_program
+from ipmbench.problems.arrays import linear_program, semidefinite_program
 from ipmbench.problems.model import Problem
 
 if TYPE_CHECKING:
     import pandas
 
-__all__ = ["linear_program", "load_results", "run", "solve"]
+__all__ = ["linear_program", "load_results", "run", "semidefinite_program", "solve"]
 PathLike = str | os.PathLike[str]
 
 
@@ -35,7 +35,9 @@ class Solution(dict[str, Any]):
         return list(self)
 
 
-def solve(problem: PathLike | Problem, kernel: str | Mapping[str, Any] = "log", **settings: Any) -> Solution:
+def solve(
+    problem: PathLike | Problem | Mapping[str, Any], kernel: str | Mapping[str, Any] = "log", **settings: Any
+) -> Solution:
     """One run. The problem, the kernel and the settings are written as in a config."""
     record, x, y = run_one(single_run(problem, kernel, settings))
     return Solution(record, x=x, y=y)

@@ -5,7 +5,7 @@ import shlex
 from pathlib import Path
 
 import pytest
-from support import ROOT, cli, write
+from support import ROOT, cli, exported, write
 
 from ipmbench.engine.settings import SETTINGS
 from ipmbench.experiments.records import COLUMNS
@@ -28,6 +28,13 @@ def test_the_tutorial():
             cli(*shlex.split(line, comments=True)[1:], status=int("# exits with 1" in line))
     assert r"\textbf" in Path("table.tex").read_text(encoding="utf-8")
     assert Path("profile.pdf").read_bytes().startswith(b"%PDF")
+
+
+@pytest.mark.parametrize("name", ["own-problems.md", "kernels.md"])
+def test_the_configs_of_a_page(name):
+    files = [write(text.split()[1], text) for language, text in blocks(name) if language == "yaml"]
+    cli("run", files[-1], "--out", "out")
+    assert {run["status"] for run in exported("out")} == {"optimal"}
 
 
 def test_the_python_examples():

@@ -1,6 +1,7 @@
 """Mutated input gives a result or an InputError, and nothing else. IPMBENCH_FUZZ_CASES sets the number of cases."""
 
 import faulthandler
+import io
 import os
 import random
 import re
@@ -8,17 +9,23 @@ import sys
 from contextlib import suppress
 from pathlib import Path
 
+import numpy as np
 import pytest
+from scipy import sparse
+from scipy.io import savemat
 from support import FIXTURES, ROOT
 
 from ipmbench import InputError
 from ipmbench.common.files import decode
+from ipmbench.engine import steps
 from ipmbench.experiments.config.nodes import from_yaml
 from ipmbench.experiments.config.reading import build_config
 from ipmbench.formulas import parsing, typeset
 from ipmbench.kernels.catalogue import CATALOGUE
 from ipmbench.kernels.derivatives import derivative
+from ipmbench.kernels.kernel import kernel_at
 from ipmbench.kernels.spec import built_in_kernel, parse_kernel
+from ipmbench.problems.readers.matlab import read_matlab, read_npz
 from ipmbench.problems.readers.mps import read_mps
 from ipmbench.problems.readers.sdpa import read_sdpa
 
@@ -54,7 +61,33 @@ def texts(paths):
 
 FORMULAS = [re.sub(r"\b(p|q|m|sigma|lam)\b", "2", family.psi) for family in CATALOGUE.values()]
 CONFIGS = [*(ROOT / "configs").glob("*.yaml"), *(ROOT / "configs" / "ci").glob("[!e]*.yaml")]
+PASTED = [
+    *(typeset.latex(parsing.parse(text, ["t"])) for text in FORMULAS),
+    r"\psi(t) = \begin{cases} t-1-\log t & t < 1 \\ \sum_{j=1}^{2} \frac14 (t-1)^2 & \text{otherwise} \end{cases}",
+    "@(t) (t.^2-1)./2 + sum(t.^(-j), j, 1, 3) + (t<1).*(t-1).^3",
+    "dpsi = piecewise(t < 1, t - 1/t, 1 <= t < 2, 2*t - 2, t)",
+]
+OWN_PROBLEMS = [
+    'problems:\n  - {name: a, m: [2], A: "[eye(m) -diag(1:m)\']", b: A*x0, c: "ones(2*m,1)", x0: c, y0: "zeros(m,1)"}',
+    'problems:\n  - name: b\n    C: kron(eye(2), toeplitz([2 1]))\n    A: [eye(4), "triu(ones(4), 1) + tril(ones(4))"]'
+    "\n    b: [4, 4]\n    X0: eye(4)\n    y0: [0, 0]",
+    "problems:\n  - {name: c, f: [1, 2], A: [[1, 1], [2, 0]], b: [1 2], lb: [0, -Inf], ub: 2.^(1:2)}",
+]
+
+
+def build_own_problems(text):
+    for entry in build_config(from_yaml(text, "x"), "x", Path()).problems:
+        entry.subject.build()
+
+
+def read_step(text):
+    steps.rule(steps.label(text), kernel_at(built_in_kernel("power"), 1), 10)
+
+
 PARSERS = {
+    "pasted": (PASTED, read_formula),
+    "own problems": (OWN_PROBLEMS, build_own_problems),
+    "step": (["min(0.9*boundary, 100*default)", "1/(16*q*delta^2)", "0.5", "damped(beta=0.5)"], read_step),
     "mps": (texts((FIXTURES / "format-cases").glob("*.mps")), lambda text: read_mps(text, "x", "x")),
     "sdpa": (texts((FIXTURES / "format-cases").glob("*.dat-s")), lambda text: read_sdpa(text, "x", "x")),
     "formula": (FORMULAS + [built_in_kernel(name).label for name in CATALOGUE], read_formula),
@@ -83,3 +116,22 @@ def test_mutated_input(name):
     finally:
         faulthandler.cancel_dump_traceback_later()
     assert 0.02 * CASES < accepted < 0.9 * CASES
+
+
+@pytest.mark.filterwarnings("ignore::ipmbench.InputWarning")
+@pytest.mark.parametrize("read", [read_matlab, read_npz])
+def test_damaged_binary_files(read):
+    arrays, saved, refused = {"A": np.eye(2, 6), "b": np.ones(2), "c": np.ones(6)}, io.BytesIO(), 0
+    if read is read_npz:
+        np.savez(saved, **arrays)
+    else:
+        savemat(saved, arrays | {"A": sparse.csc_array(arrays["A"]), "K": {"l": 2, "s": 2}})
+    for seed in range(CASES):
+        rng, data = random.Random(seed), bytearray(saved.getvalue())
+        for _ in range(rng.choice([1, 2, 5])):
+            data[rng.randrange(len(data))] = rng.choice([0, 1, 255, rng.randrange(256)])
+        try:
+            read(bytes(data), "x")
+        except InputError:
+            refused += 1
+    assert 0.1 * CASES < refused < CASES

@@ -8,16 +8,32 @@ from ipmbench.common.errors import unknown
 
 
 @click.command("list-problems")
-@click.argument("library", required=False)
-@click.option("--format", "file_format", type=click.Choice(["text", "json"], False), default="text", show_default=True)
+@click.argument("library", metavar="[NAME]", required=False)
+@click.option(
+    "--format", "file_format", type=click.Choice(["text", "json", "latex"], False), default="text", show_default=True
+)
 def command(library: str | None, file_format: str) -> None:
-    """List the built-in problems and the libraries, or one LIBRARY."""
+    """List the built-in problems and the libraries.
+
+    With the NAME of a library, list its problems. With that of a built-in problem, print its data: as a problem
+    file, as JSON, or as LaTeX.
+    """
+    from ipmbench.formulas.call_syntax import split_call
     from ipmbench.problems import libraries
+    from ipmbench.problems.families.catalogue import generators, recipe
+    from ipmbench.reports import problem_data
     from ipmbench.reports.tables import formats
     from ipmbench.reports.tables.table import simple_table
 
+    if library and (call := split_call(library)) and call[0].lower() in generators():
+        chosen = recipe(call[0].lower(), call[1])
+        if file_format == "json":
+            options.emit_json(problem_data.as_json(chosen))
+        else:
+            options.emit((problem_data.as_latex if file_format == "latex" else problem_data.as_yaml)(chosen))
+        return
     if library and library not in libraries.CREDITS:
-        raise unknown("library", library, libraries.CREDITS)
+        raise unknown("library or problem", library, [*libraries.CREDITS, *generators()])
     entries = list(_in_library(library) if library else _built_in())
     if file_format == "json":
         options.emit_json(
@@ -28,7 +44,7 @@ def command(library: str | None, file_format: str) -> None:
         options.emit(
             formats.render(
                 [simple_table(libraries.CREDITS[library], ["name", "size", "optimum", "here"], rows, stubs=2)],
-                "text",
+                file_format,
             )
         )
     else:
@@ -39,7 +55,7 @@ def command(library: str | None, file_format: str) -> None:
             simple_table("Built-in problems.", ["name", "kind", "source", "optimum"], rows, stubs=3),
             simple_table("Libraries.", ["name", "problems", "here"], sets, ["`ipmbench fetch NAME` downloads one."]),
         ]
-        options.emit(formats.render(tables, "text"))
+        options.emit(formats.render(tables, file_format))
 
 
 def _built_in() -> Iterator[dict[str, Any]]:

@@ -5,6 +5,7 @@ import re
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import NamedTuple
 
 _STEERING = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
@@ -36,7 +37,21 @@ class InputWarning(UserWarning):
     """Input that ipmbench accepts, in a reading that the user should know of."""
 
 
+_place_of_warnings: ContextVar[Place | None] = ContextVar("place", default=None)
+
+
+@contextmanager
+def warnings_at(place: Place | None) -> Iterator[None]:
+    """Give `place` to any warning that has none."""
+    before = _place_of_warnings.set(place)
+    try:
+        yield
+    finally:
+        _place_of_warnings.reset(before)
+
+
 def warn(cause: str, place: Place | None = None) -> None:
+    place = place or _place_of_warnings.get()
     warnings.warn(f"{place}: {cause}" if place else cause, InputWarning, stacklevel=2)
 
 

@@ -9,3 +9,6 @@ CONFIG_DEPTH = 20
 CONFIG_VALUES = 100_000  # with every alias expanded
 FILE_BYTES = 2**29  # unpacked
 DIMENSION = 20_000_000  # constraints, blocks, the order of an SDP, or the m of a generator
+SUM_TERMS = 100  # of all the sums of a formula together
+MATRIX_ENTRIES = 50_000_000  # stored in one matrix of an expression
+MATRIX_WORK = 500_000_000  # entries made by all the expressions of a problem; a product counts 1 for 50 multiplications

@@ -66,6 +66,7 @@ PEERS = {"highs": "highspy", "clarabel": "clarabel"}  # with the package of each
 class Settings:
     """The settings with n filled in."""
 
+    n: int
     method: str
     tolerance: float
     epsilon: float
@@ -139,7 +140,7 @@ SETTINGS = {
     "theta": Setting(Number(below=1), "The barrier update: mu becomes (1 - theta) mu."),
     "tau": Setting(Number(), "The threshold on the proximity."),
     "epsilon": Setting(Number(), "The accuracy at which the method stops."),
-    "step": Setting(lambda _, text: steps.label(text), f"The step rule: {', '.join(steps.names())}."),
+    "step": Setting(lambda _, text: steps.label(text), f"The step rule: {', '.join(steps.names())}, or a formula."),
     "start": Setting(Words("auto", "given", "embedding"), "auto, given or embedding."),
     "count": Setting(Words("newton", "at-least-one"), "What `iterations` counts: newton or at-least-one."),
     "stop": Setting(Words("accuracy", "mu", "gap"), "The stopping rule: accuracy, mu or gap."),
@@ -185,4 +186,4 @@ def value_at(key: str, value: Value, n: int) -> Value:
 
 def settings_at(completed: Mapping[str, Value], n: int) -> Settings:
     values: dict[str, Any] = {key: value_at(key, value, max(n, 1)) for key, value in completed.items()}
-    return Settings(**values)
+    return Settings(max(n, 1), **values)

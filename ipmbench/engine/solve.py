@@ -54,7 +54,7 @@ class _Run:
         folder = "peers" if settings.method in PEERS else "methods"
         self.method = import_module(f"ipmbench.engine.{folder}.{settings.method.replace('-', '_')}")
         if settings.step and kernel:
-            steps.rule(settings.step, kernel)  # its import is no part of the time
+            steps.rule(settings.step, kernel, settings.n)  # its import is no part of the time
 
     def decide(self, posed: ProblemClass[Any]) -> Result:
         """With `scaling`, a problem that one attempt leaves undecided is posed afresh, and all steps are counted."""

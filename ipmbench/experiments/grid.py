@@ -23,7 +23,6 @@ from ipmbench.kernels.kernel import kernel_at
 from ipmbench.kernels.programs import require_kernel
 from ipmbench.kernels.spec import KernelSpec
 from ipmbench.problems.families.catalogue import Recipe
-from ipmbench.problems.lookup import ProblemFile
 from ipmbench.problems.model import Problem, digest
 
 _GENERIC = Axis(("generic",), None)
@@ -102,7 +101,7 @@ class Planner:
         if source not in self.subjects:
             if isinstance(source, Recipe) and self.on_this_machine:
                 memory.require(source.bytes_to_solve, source.name)
-            problem = source.build() if isinstance(source, Recipe | ProblemFile) else source
+            problem = source if isinstance(source, Problem) else source.build()
             if self.on_this_machine:
                 memory.require(class_of(problem).bytes_to_solve(), problem.name)
             facts = problem.rank, problem.kind, problem.start is not None
@@ -228,4 +227,4 @@ def _require_kernel(entry: Entry[KernelSpec], sizes: list[int], demanding_rules:
     if outside:
         spec.warn_outside_range(outside[0], entry.place)
     for rule in demanding_rules:
-        steps.rule(rule, kernel_at(spec, sizes[-1]))
+        steps.rule(rule, kernel_at(spec, sizes[-1]), sizes[-1])

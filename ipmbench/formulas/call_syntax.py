@@ -1,7 +1,7 @@
 """`name(key=value, ...)`: how kernels, generated problems and step rules are written."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 from ipmbench.common.errors import InputError, quote, unknown
 from ipmbench.formulas import formula, parsing
@@ -49,9 +49,9 @@ def bind(name: str, arguments: Sequence[str], parameters: Sequence[str]) -> dict
     return {key: bound[key] for key in parameters if key in bound}
 
 
-def expression_in_n(text: str) -> str:
-    """The one spelling of a number or an expression in n."""
-    node = parsing.parse(text, ["n"])
+def expression_in_n(text: str, others: Collection[str] = ()) -> str:
+    """The one spelling of a number, or of an expression in n and the other names."""
+    node = parsing.parse(text, ["n", *others])
     if not node.names():
         formula.evaluate(node, {})
     return str(node)

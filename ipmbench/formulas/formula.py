@@ -4,9 +4,10 @@ import math
 import operator
 import re
 from collections.abc import Callable, Mapping
-from functools import partial
+from functools import partial, reduce
 from typing import NamedTuple
 
+from ipmbench.common import limits
 from ipmbench.common.errors import InputError, quote
 
 CONSTANTS = {"pi": math.pi, "e": math.e}
@@ -35,8 +36,17 @@ OPERATORS: dict[str, Callable[..., float]] = {
     "^": math.pow,
     "neg": operator.neg,
 }
+# A condition is 1 where it holds, and 0 elsewhere.
+COMPARISONS: dict[str, Callable[..., float]] = {
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+    "==": operator.eq,
+}
+OPERATIONS = OPERATORS | COMPARISONS | FUNCTIONS | {"&": lambda a, b: bool(a and b)}
 RESERVED = {*CONSTANTS, *FUNCTIONS, "integral", "ln", "t", "n"}
-_PRECEDENCE = {"+": 1, "-": 1, "*": 2, "/": 2, "neg": 2, "^": 3}
+_PRECEDENCE = {"&": -1, **dict.fromkeys(COMPARISONS, 0), "+": 1, "-": 1, "*": 2, "/": 2, "neg": 2, "^": 3}
 
 
 class Node(NamedTuple):
@@ -52,7 +62,19 @@ class Node(NamedTuple):
             return {self.text} - CONSTANTS.keys()
         if self.kind == "integral":
             return (self.args[0].names() - {self.args[1].text}) | {"t"}
+        if self.kind == "sum":
+            return (self.args[0].names() - {self.args[1].text}) | self.args[2].names() | self.args[3].names()
         return set().union(*(arg.names() for arg in self.args))
+
+    def renamed(self, old: str, new: "Node") -> "Node":
+        """With `new` wherever the name `old` is free."""
+        if self.kind == "name":
+            return new if self.text == old else self
+        bound = 2 if self.kind in ("sum", "integral") and self.args[1].text == old else 0
+        return self._replace(args=(*self.args[:bound], *(arg.renamed(old, new) for arg in self.args[bound:])))
+
+    def has(self, kind: str) -> bool:
+        return self.kind == kind or any(arg.has(kind) for arg in self.args)
 
     def __str__(self) -> str:
         """One spelling for each formula, so that labels and keys do not depend on the typing."""
@@ -63,11 +85,19 @@ class Node(NamedTuple):
         level = _PRECEDENCE[self.kind]
         if self.kind == "neg":
             return "-" + self.args[0]._bracketed_below(level + 1)
-        left = self.args[0]._bracketed_below(level + (self.kind == "^"))
+        left = self.args[0]._bracketed_below(level + (self.kind == "^" or self.kind in COMPARISONS))
         return left + self.kind + self.args[1]._bracketed_below(3 if self.args[1].kind == "neg" else level + 1)
 
     def _bracketed_below(self, level: int) -> str:
         return f"({self})" if _PRECEDENCE.get(self.kind, 9) < level else str(self)
+
+
+def name(text: str) -> Node:
+    return Node("name", text=text)
+
+
+def number(value: float) -> Node:
+    return Node("neg", (number(-value),)) if value < 0 else Node("number", text=number_text(value))
 
 
 def number_text(value: float) -> str:
@@ -81,9 +111,11 @@ def evaluate(node: Node, values: Mapping[str, float]) -> float:
         return float(node.text)
     if node.kind == "name":
         return CONSTANTS[node.text] if node.text in CONSTANTS else float(values[node.text])
+    if node.kind in ("sum", "piecewise"):
+        return evaluate(expanded(node, values), values)
     args = [evaluate(arg, values) for arg in node.args]
     try:
-        value = float((OPERATORS.get(node.kind) or FUNCTIONS[node.kind])(*args))
+        value = float(OPERATIONS[node.kind](*args))
     except OverflowError:
         value = math.inf
     except (ValueError, ZeroDivisionError):
@@ -91,3 +123,46 @@ def evaluate(node: Node, values: Mapping[str, float]) -> float:
     if not math.isfinite(value):
         raise InputError(f"{quote(str(node))} is too large: the limit is 1e308")
     return value
+
+
+def expanded(node: Node, values: Mapping[str, float]) -> Node:
+    """With the sums written out, and the pieces chosen whose conditions the values decide."""
+    terms_left = limits.SUM_TERMS
+
+    def expand(node: Node) -> Node:
+        nonlocal terms_left
+        if node.kind == "sum":
+            term, index, *ends = node.args
+            if any(end.names() - values.keys() for end in ends):
+                raise InputError(f"the ends of {quote(str(node))} cannot depend on t")
+            first, last = (evaluate(expand(end), values) for end in ends)
+            if not (first.is_integer() and last.is_integer()):
+                raise InputError(f"a sum runs between whole numbers, not from {first:g} to {last:g}")
+            terms_left -= max(int(last - first) + 1, 0)
+            if terms_left < 0:
+                raise InputError(f"the sums have more than the limit of {limits.SUM_TERMS} terms")
+            terms = [expand(term.renamed(index.text, number(k))) for k in range(int(first), int(last) + 1)]
+            return reduce(lambda a, b: Node("+", (a, b)), terms) if terms else number(0)
+        if node.kind == "piecewise" and node.args[0].names() <= values.keys():
+            condition, chosen, *rest = node.args
+            if evaluate(expand(condition), values):
+                return expand(chosen)
+            if not rest:
+                raise InputError(f"no condition of {quote(str(node))} holds")
+            return expand(rest[0] if len(rest) == 1 else Node("piecewise", tuple(rest)))
+        return node._replace(args=tuple(map(expand, node.args))) if node.args else node
+
+    return expand(node)
+
+
+def as_function(node: Node) -> Callable[[Mapping[str, float]], float]:
+    """A quicker `evaluate`, for many calls. Values may be infinite, and Python's errors are the caller's to catch."""
+    if not node.names():
+        constant = evaluate(node, {})
+        return lambda _: constant
+    if node.kind == "name":
+        return operator.itemgetter(node.text)
+    if node.kind in ("sum", "piecewise"):
+        return lambda values: as_function(expanded(node, values))(values)
+    operation, parts = OPERATIONS[node.kind], list(map(as_function, node.args))
+    return lambda values: operation(*[part(values) for part in parts])

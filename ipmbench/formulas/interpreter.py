@@ -13,6 +13,7 @@ from ipmbench.common.compiler import FloatGrid, Floats, Indices, Integer, compil
 
 ADD, MULTIPLY, SHIFT, SCALE, INVERT, CONSTANT, SQRT, POWER, LOG, EXP = range(10)
 SIN, COS, TAN, ATAN, SINH, COSH, TANH, TABLE = range(10, 18)
+BELOW, ABOVE = 18, 19  # the register where t is on that side of the constant, and 0 elsewhere
 _BLOCK = 128
 
 
@@ -101,6 +102,8 @@ def _evaluate_wide(program: Program, t: float) -> float:
             s, magnitude = _split(log[a] + math.log(sign[a]))
         elif operation in (SINH, COSH) and abs(value) > 700:
             s, magnitude = (sign[a] if operation == SINH else 1.0), abs(value) - math.log(2.0)
+        elif operation >= BELOW:
+            s, magnitude = (sign[a], log[a]) if (t < constant) == (operation == BELOW) else (1.0, -math.inf)
         elif operation == TABLE:
             s, magnitude = _split(_look_up(program.panels, np.int64(b), int(constant), value))
         else:
@@ -158,6 +161,9 @@ def _evaluate(program: Program, t: Floats) -> tuple[Floats, bool]:
             elif operation == CONSTANT:
                 for j in range(width):
                     r[i + 1, j] = constant
+            elif operation >= BELOW:
+                for j in range(width):
+                    r[i + 1, j] = r[a, j] if (r[0, j] < constant) == (operation == BELOW) else 0.0
             elif operation == TABLE:
                 for j in range(width):
                     r[i + 1, j] = _look_up(program.panels, np.int64(b), int(constant), r[a, j])

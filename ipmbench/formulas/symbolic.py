@@ -8,7 +8,7 @@ from itertools import islice
 import sympy
 
 from ipmbench.common.errors import InputError, quote
-from ipmbench.formulas import formula
+from ipmbench.formulas import formula, pieces
 
 # Not declared positive: SymPy would then look for the roots of polynomials, which can take minutes.
 T = sympy.Symbol("t")
@@ -56,10 +56,19 @@ def from_formula(node: formula.Node, names: Mapping[str, sympy.Expr], values: Ma
     if node.kind == "integral":
         variable = node.args[1].text
         constants = {name: value for name, value in values.items() if name != variable}
-        return sympy.Integral(from_formula(node.args[0], {**names, variable: X}, constants), (X, 1, T))
+        integrand = from_formula(node.args[0], {**names, variable: X}, constants)
+        return sympy.Integral(pieces.in_order(integrand, X) if values else integrand, (X, 1, T))
+    if node.kind == "sum":  # only where the parameters stay symbols; otherwise it has been written out
+        index = sympy.Symbol(node.args[1].text)
+        term, first, last = (from_formula(node.args[k], {**names, index.name: index}, values) for k in (0, 2, 3))
+        return sympy.Sum(term, (index, first, last))
     if node.names() <= values.keys():
         formula.evaluate(node, values)  # refuses 9^9^9 before SymPy sets out to write its digits
     args = [from_formula(arg, names, values) for arg in node.args]
+    if node.kind in (*formula.COMPARISONS, "&", "piecewise") or (
+        node.kind == "*" and any(map(pieces.is_condition, args))
+    ):
+        return _in_pieces(node, args)
     if node.kind in formula.ROUGH_FUNCTIONS and any(arg.has(T, X) for arg in args):
         raise InputError(f"{node.kind} is not smooth, so it cannot be applied to t")
     if node.kind == "^" and args[1].is_Rational and max(abs(args[1].p), args[1].q) > 64:
@@ -68,6 +77,24 @@ def from_formula(node: formula.Node, names: Mapping[str, sympy.Expr], values: Ma
     if result.has(*NOT_REAL):
         raise InputError(f"{quote(str(node))} has no real value")
     return result
+
+
+def _in_pieces(node: formula.Node, args: list[sympy.Expr]) -> sympy.Expr:
+    if node.kind == "piecewise":
+        result = args[-1] if len(args) % 2 else pieces.UNCOVERED
+        for condition, piece in reversed(list(zip(args[::2], args[1::2], strict=False))):
+            result = pieces.select(condition, piece, result)
+        return result
+    if node.kind in ("&", "*"):  # a piece that is not chosen is not evaluated, as it may have no value there
+        condition, other = sorted(args, key=pieces.is_condition, reverse=True)
+        return pieces.select(condition, other, sympy.S.Zero)
+    left, right = args
+    if left.is_number and right.is_number:
+        return sympy.Integer(formula.COMPARISONS[node.kind](float(left), float(right)))
+    variable, join, is_below = (right, left, ">" in node.kind) if right.has(T, X) else (left, right, "<" in node.kind)
+    if variable.has(T, X) and (variable not in (T, X) or join.has(T, X) or node.kind == "=="):
+        raise InputError(f"the condition {quote(str(node))} must say that t is below or above a number")
+    return pieces.Switch(variable, join, int(is_below), int(not is_below))
 
 
 def tamed(expression: sympy.Expr) -> sympy.Expr:

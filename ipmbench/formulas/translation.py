@@ -8,6 +8,7 @@ import sympy
 from ipmbench.common.errors import InputError
 from ipmbench.formulas import integral_table
 from ipmbench.formulas import interpreter as op
+from ipmbench.formulas.pieces import Switch
 from ipmbench.formulas.symbolic import T, X
 
 _FUNCTIONS = {
@@ -64,6 +65,11 @@ class _Writer:
             if exponent.has(self.variable):
                 return self.emit(op.EXP, self.register_of(exponent * sympy.log(base)))
             return self.power(self.register_of(base), _number(exponent))
+        if isinstance(expression, Switch):
+            join, below, above = _number(expression.args[1]), *map(self.register_of, expression.args[2:])
+            return self.emit(
+                op.ADD, self.emit(op.BELOW, below, constant=join), self.emit(op.ABOVE, above, constant=join)
+            )
         if isinstance(expression, sympy.Integral):
             return self.integral(expression.function)
         return self.function(type(expression).__name__, self.register_of(expression.args[0]))

@@ -4,7 +4,10 @@ import re
 
 from ipmbench.formulas.formula import Node
 
-_GREEK = {"alpha", "beta", "gamma", "delta", "kappa", "lambda", "mu", "nu", "pi", "rho", "sigma", "tau", "xi"}
+GREEK = frozenset(
+    "alpha beta gamma delta epsilon zeta eta theta kappa lambda mu nu xi pi rho sigma tau phi chi psi omega Psi".split()  # noqa: SIM905
+)
+_RELATIONS = {"<": "<", "<=": r"\le ", ">": ">", ">=": r"\ge ", "==": "="}
 _FUNCTIONS = {
     "atan": r"\arctan",
     "log2": r"\log_2",
@@ -18,12 +21,12 @@ _FENCES = {
     "ceil": r"\lceil %s\rceil",
     "abs": r"\left|%s\right|",
 }
-_SUMS = ("+", "-", "neg")
+_SUMS = ("+", "-", "neg", "&", *_RELATIONS)
 
 
 def name_latex(name: str) -> str:
     name = "lambda" if name == "lam" else name
-    if name in _GREEK:
+    if name in GREEK:
         return f"\\{name}"
     return name if len(name) == 1 else r"\mathit{" + re.sub(r"\W|_", r"\\_", name) + "}"
 
@@ -45,7 +48,7 @@ def latex(node: Node, inline: bool = False) -> str:
     if kind in ("+", "-"):
         return part(args[0]) + kind + part(args[1], _SUMS if kind == "-" else ("neg",))
     if kind == "*":
-        left, right = part(args[0], (*_SUMS, "/") if inline else _SUMS), part(args[1], _SUMS)
+        left, right = part(args[0], (*_SUMS, "sum", *"/" * inline)), part(args[1], _SUMS)
         return left + (r"\cdot " if right[0].isdigit() or right.startswith(r"\frac") else r"\,") + right
     if kind == "/" and inline:
         return f"{part(args[0], _SUMS)}/{part(args[1], (*_SUMS, '*', '/'))}"
@@ -59,6 +62,19 @@ def latex(node: Node, inline: bool = False) -> str:
         return f"e^{{{latex(args[0], True)}}}"
     if kind == "integral":
         return rf"\int_1^t {part(args[0], _SUMS)}\,d{part(args[1])}"
+    if kind == "sum":
+        return rf"\sum_{{{part(args[1])}={latex(args[2], True)}}}^{{{latex(args[3], True)}}} {part(args[0], _SUMS)}"
+    if kind in _RELATIONS:
+        return part(args[0]) + _RELATIONS[kind] + part(args[1])
+    if kind == "&":
+        is_chain = len(args[0].args) == len(args[1].args) == 2 and args[0].args[1] == args[1].args[0]
+        if is_chain and args[1].kind in _RELATIONS:
+            return part(args[0]) + _RELATIONS[args[1].kind] + part(args[1].args[1])
+        return rf"{part(args[0])},\ {part(args[1])}"
+    if kind == "piecewise":
+        rows = [f"{part(piece)} & {part(condition)}" for condition, piece in zip(args[::2], args[1::2], strict=False)]
+        rows += [rf"{part(args[-1])} & \mbox{{otherwise}}"] * (len(args) % 2)
+        return r"\left\{\begin{array}{ll}" + r"\\ ".join(rows) + r"\end{array}\right."
     if kind in _FENCES:
         return _FENCES[kind] % part(args[0])
     return _FUNCTIONS.get(kind, f"\\{kind}") + rf"\left({','.join(map(part, args))}\right)"

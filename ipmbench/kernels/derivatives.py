@@ -6,7 +6,7 @@ import sympy
 
 from ipmbench.common import limits
 from ipmbench.common.errors import InputError, quote
-from ipmbench.formulas import parsing
+from ipmbench.formulas import formula, pieces
 from ipmbench.formulas.symbolic import NOT_REAL, T, from_formula, size_exceeds, tamed
 from ipmbench.kernels.spec import KernelSpec
 
@@ -24,8 +24,9 @@ def derivative(spec: KernelSpec, n: int, order: int) -> sympy.Expr:
     values = spec.values_at(n)
     names = {"t": T, "n": tamed(sympy.Integer(n))}
     try:
-        names |= {key: from_formula(parsing.parse(text, ["n"]), names, values) for key, text in spec.parameters}
-        return from_formula(spec.tree_at(n), names, values)
+        for key, tree in spec.parameter_trees.items():
+            names[key] = from_formula(formula.expanded(tree, values), names, values)
+        return pieces.in_order(from_formula(spec.tree_at(n), names, values), T)
     except InputError as error:
         where = f" at n = {n}" if spec.depends_on_n else ""
         raise InputError(f"the kernel {quote(spec.label)} is undefined{where}: {error}") from None

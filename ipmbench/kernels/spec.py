@@ -1,12 +1,13 @@
 """A kernel as the user names it, before n is known."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from graphlib import CycleError, TopologicalSorter
 
 from ipmbench.common.errors import InputError, Place, quote, unknown, warn
-from ipmbench.formulas import call_syntax, formula, parsing
+from ipmbench.formulas import call_syntax, formula, parsing, pasted
 from ipmbench.kernels.catalogue import CATALOGUE, POWER_BARRIER_PATTERN, Family
 
 
@@ -14,7 +15,7 @@ from ipmbench.kernels.catalogue import CATALOGUE, POWER_BARRIER_PATTERN, Family
 class KernelSpec:
     name: str
     psi: str
-    parameters: tuple[tuple[str, str], ...] = ()  # each a number or an expression in n
+    parameters: tuple[tuple[str, str], ...] = ()  # each a number, or an expression in n and the others
     built_in: bool = False
 
     @property
@@ -39,17 +40,36 @@ class KernelSpec:
     def tree(self) -> formula.Node:
         return self._parse(self.psi)
 
+    @cached_property
+    def parameter_trees(self) -> dict[str, formula.Node]:
+        """Each after those that it uses."""
+        trees = {key: self._parse(text) for key, text in self.parameters}
+        try:
+            order = TopologicalSorter(
+                {key: sorted(tree.names() & trees.keys()) for key, tree in trees.items()}
+            ).static_order()
+            return {key: trees[key] for key in order}
+        except CycleError as error:
+            raise InputError(f"the parameters are defined in a circle: {' uses '.join(error.args[1])}") from None
+
     def values_at(self, n: int) -> dict[str, float]:
-        return {"n": n} | {key: call_syntax.value_at(text, n) for key, text in self.parameters}
+        values: dict[str, float] = {"n": n}
+        for key, tree in self.parameter_trees.items():
+            values[key] = formula.evaluate(tree, values)
+        return values
 
     def tree_at(self, n: int) -> formula.Node:
-        """The parsed ψ, with a built-in power barrier of exponent 1 replaced by its limit."""
+        """The parsed ψ with its sums written out, and a built-in power barrier of exponent 1 replaced by its limit."""
         values = self.values_at(n)
 
         def limit(barrier: re.Match[str]) -> str:
             return "(-log(t))" if formula.evaluate(self._parse(barrier[1]), values) == 1 else barrier[0]
 
-        return self._parse(re.sub(POWER_BARRIER_PATTERN, limit, self.psi) if self.built_in else self.psi)
+        return (
+            self._parse(re.sub(POWER_BARRIER_PATTERN, limit, self.psi))
+            if self.built_in
+            else formula.expanded(self.tree, values)
+        )
 
     def outside_range(self, n: int) -> list[str]:
         """The ranges of the source's analysis that the parameters leave at this n."""
@@ -79,34 +99,60 @@ def built_in_kernel(name: str, arguments: Sequence[str] = ()) -> KernelSpec:
     if family is None:
         raise unknown("kernel", name, CATALOGUE, "see `ipmbench list-kernels`, or give a formula in t")
     given = call_syntax.bind(family.name, arguments, list(family.parameters))
-    parameters = tuple(
-        (key, call_syntax.expression_in_n(given.get(key, parameter.default)))
-        for key, parameter in family.parameters.items()
-    )
-    return KernelSpec(family.name, family.psi, parameters, built_in=True)
+    texts = {key: given.get(key, parameter.default) for key, parameter in family.parameters.items()}
+    return _checked(KernelSpec(family.name, family.psi, _spelled(texts), built_in=True))
+
+
+def _spelled(parameters: Mapping[str, str]) -> tuple[tuple[str, str], ...]:
+    return tuple((key, call_syntax.expression_in_n(text, parameters)) for key, text in parameters.items())
+
+
+def _checked(spec: KernelSpec) -> KernelSpec:
+    if not spec.depends_on_n:
+        spec.values_at(1)
+    return spec
+
+
+def read_psi(text: str, parameters: Collection[str], defines: str = "psi", place: Place | None = None) -> formula.Node:
+    """ψ from the text of one of `DEFINITIONS`. A pasted formula is echoed as it was read."""
+    node, stated, is_pasted = pasted.read(text, parameters)
+    defines = stated if stated and defines == "psi" else defines
+    if is_pasted:
+        warn(f"{quote(text)} is read as {defines} = {node}", place)
+    return DEFINITIONS[defines](node)
+
+
+def _from_slope(slope: formula.Node) -> formula.Node:
+    if slope.has("integral"):
+        raise InputError("dpsi cannot hold an integral")
+    x = formula.name(next(name for name in ("x", "u", "x_", "u_") if not re.search(rf"\b{name}\b", str(slope))))
+    return parsing.integral(slope.renamed("t", x), x, formula.number(1), formula.name("t"))
+
+
+DEFINITIONS: dict[str, Callable[[formula.Node], formula.Node]] = {"psi": lambda psi: psi, "dpsi": _from_slope}
 
 
 def own_kernel(psi: str, name: str | None = None, parameters: Mapping[str, str] | None = None) -> KernelSpec:
     """A user's formula. Without a name, the formula is its own label."""
     given = {parsing.plain_spelling(key): value for key, value in (parameters or {}).items()}
-    tree = parsing.parse(psi, ["t", "n", *given])
+    tree, values = read_psi(psi, given), _spelled(given)
+    used = tree.names().union(*(parsing.free_names(text) for _, text in values))
     for key in given:
         if key in formula.RESERVED:
             raise InputError(f"{quote(key)} has a meaning in formulas, so it cannot name a parameter")
-        if key not in tree.names():
+        if key not in used:
             raise InputError(f"the formula does not use the parameter {quote(key)}")
     if name is not None and (not name.strip() or not name.isprintable()):
         raise InputError("the name of a kernel must be one line of visible text")
     if name in CATALOGUE:
         raise InputError(f"'{name}' is a built-in kernel; give your formula another name")
-    values = tuple((key, call_syntax.expression_in_n(value)) for key, value in given.items())
-    return KernelSpec(name or str(tree), str(tree), values)
+    return _checked(KernelSpec(name or str(tree), str(tree), values))
 
 
 def parse_kernel(text: str, parameters: Mapping[str, str] | None = None) -> KernelSpec:
     """`log`, `power(q=2)`, or a formula in t."""
     call = call_syntax.split_call(text)
-    words = re.split(r"\W+", " ".join(call[1]) if call and call[1] else parsing.plain_spelling(text))
+    words = re.split(r"[\W\d]+", " ".join(call[1]) if call and call[1] else parsing.plain_spelling(text))
     if call and "t" not in words and not call[0].startswith("t-"):
         return built_in_kernel(call[0], [*call[1], *map("=".join, (parameters or {}).items())])
     return own_kernel(text, None, parameters)

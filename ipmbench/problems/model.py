@@ -15,7 +15,7 @@ _COPIES = 45  # of a point of an SDP, at the peak of a step
 
 
 class Start(NamedTuple):
-    """A strictly feasible point; s = c − Aᵀy follows. For an SDP, `x` is the diagonal of X."""
+    """A strictly feasible point; s = c − Aᵀy follows. For an SDP of one block, `x` is X or its diagonal."""
 
     x: Vector
     y: Vector
@@ -44,6 +44,12 @@ class LinearProblem:
         sides = np.isfinite(lower).astype(int) + np.isfinite(upper)
         free_columns = np.count_nonzero(sides[: len(self.c)] == 0)
         return int(sides[lower != upper].sum() + 2 * free_columns)
+
+    @property
+    def is_in_standard_form(self) -> bool:
+        """min cᵀx with Ax = b and x ≥ 0."""
+        has_other_bounds = self.lower.any() or np.isfinite(self.upper).any()
+        return not (has_other_bounds or self.maximise or (self.row_lower != self.row_upper).any())
 
     @property
     def minimised_costs(self) -> Vector:

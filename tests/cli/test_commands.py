@@ -23,7 +23,10 @@ def test_quick_commands_import_nothing_heavy(argument):
 
 
 def test_the_public_names():
-    assert ipmbench.__all__ == ["InputError", "InputWarning", "linear_program", "load_results", "run", "solve"]
+    assert set(ipmbench.__all__) == {
+        *("InputError", "InputWarning", "load_results", "run", "solve"),
+        *("linear_program", "semidefinite_program"),
+    }
     assert all(callable(getattr(ipmbench, name)) for name in ipmbench.__all__)
 
 

@@ -111,3 +111,12 @@ def test_format_version_1_opens_whole():
     baseline = read_baseline(FIXTURES / "baseline-v1.csv")
     assert len(baseline.cells) == len((FIXTURES / "baseline-v1.csv").read_text(encoding="utf-8").splitlines()) - 1
     assert baseline.cells["ef2", "=1+1(q=2)", "generic", "1/sqrt(n)", 3] == Cell("iteration_limit", None)
+
+
+def test_a_setting_that_varies_tells_the_cells_apart():
+    runs = [record("a", "log", 5), record("a", "log", 9, tau=2)]
+    write_baseline(Path("b.csv"), runs)
+    changes = differences(read_baseline(Path("b.csv")), [runs[0], runs[1] | {"iterations": 8}], slack=0)
+    assert list(map(str, changes)) == ["a log generic theta=0.9 tau=2: optimal in 9 -> optimal in 8"]
+    with pytest.raises(InputError, match="upgrade"):
+        read_baseline(write("b.csv", Path("b.csv").read_text(encoding="utf-8").replace(",1\n", ",2\n")))

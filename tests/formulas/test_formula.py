@@ -34,7 +34,7 @@ def test_values(text, value):
         ("open('ran', 'w') + t", "unknown function"),
         ("t.__class__", "not allowed"),
         ("(lambda: t)()", "not allowed"),
-        ("2t", "operator is missing"),
+        ("2 3*t", "operator is missing"),
         ("t^0,5", "decimal comma"),
         ("t + 9^9^9", "too large"),
         ("(" * 50 + "t" + ")" * 50, "nested deeper"),

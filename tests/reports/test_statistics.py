@@ -41,3 +41,13 @@ def test_a_failure_counts_against_its_kernel():
 def test_ratios_and_ranks_by_hand():
     assert statistics.performance_ratios(GRID, 2, 1.0) == [[1, 1], [1, 1, 3]]
     assert statistics.mean_ranks([[1, 2, None], [4, 4, 3]]) == [1.75, 2.25, 2]
+
+
+def test_the_sign_test_and_the_failures_by_hand():
+    pairing = statistics.pair([[1, 2]] * 5 + [[3, 3], [None, 1], [1, None], [1, None]], list("abcdefghi"), 0, 1, 1.0)
+    assert (pairing[:4], pairing.sign_test, pairing.failures) == ((7, 1, 1, 9), pytest.approx(2 * 9 / 256), (1, 2))
+    assert statistics.pair([[0, 2]], ["a"], 0, 1, 1.0)[4:7] == (pytest.approx(0.5), None, 1.0)
+
+
+def test_the_column_that_solves_least_gives_way():
+    assert statistics.common_ground([[1, None], [None, 2], [None, 3]], 2) == ([1], [[None, 2], [None, 3]])

@@ -64,6 +64,22 @@ def test_counts_that_do_not_reproduce_cannot_fail_a_claim():
     assert (printed, [text.startswith(claims.NOT_TESTABLE) for text in ours]) == ("holds: 100% to 0%", [True, True])
 
 
+@pytest.mark.parametrize(("wrong_tables", "testable"), [(1, True), (2, False)])
+def test_two_thirds_of_the_inferred_counts_must_reproduce(wrong_tables, testable):
+    reruns = [
+        made_up(
+            experiment,
+            settings,
+            lambda cell, wrong=settings == "stated" or k < wrong_tables: cell.iterations * (1 + wrong),
+        )
+        for k, experiment in enumerate(experiments(["benhadid2020"]))
+        for settings in SETS
+    ]
+    table = claims.claim_tables(reruns, Footnotes())[0]
+    assert table.lines[0].cells[1].text.startswith("holds") == testable
+    assert table.legend[-1][0].text.startswith("(A) inferred: step = default for log")
+
+
 def test_a_tally_by_hand():
     experiment = experiments(["zerari2022"], ["6.1"])[0]
     factors = dict(zip(experiment.cells, [1, 1, 1.09, 0.91, 1.11, 1.19, 1.21, 2, 0], strict=True))

@@ -10,7 +10,7 @@ from ipmbench.kernels.kernel import Kernel
 
 
 def run(equations: PathEquations, point: Point, kernel: Kernel, settings: Settings, progress: Progress) -> None:
-    step_length = steps.rule(settings.step, kernel)
+    step_length = steps.rule(settings.step, kernel, settings.n)
     newton = NEWTON_MATRICES[settings.newton_matrix](equations, kernel)
     mu = point.mean_product if settings.mu0 == "mean" else float(settings.mu0)
     progress.begin(equations, point, mu)

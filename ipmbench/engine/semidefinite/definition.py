@@ -37,7 +37,7 @@ class Definition(ProblemClass[SemidefiniteProblem]):
         return sdp_bytes(self.problem.blocks, len(self.problem.b))
 
     def given_start(self, start: Start) -> tuple[PathEquations, Point]:
-        return super().given_start(Start(np.diag(start.x).ravel(), start.y))
+        return super().given_start(Start((np.diag(start.x) if start.x.ndim == 1 else start.x).ravel(), start.y))
 
     def conic_form(self) -> ConicForm:
         """Of the dual, so that the multiplier is X, as scaled upper triangles."""

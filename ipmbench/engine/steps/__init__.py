@@ -6,6 +6,7 @@ The file is imported when a config is read, so it is quickest if it imports `Sea
 """
 
 import pkgutil
+import re
 from collections.abc import Callable
 from functools import cache, partial
 from importlib import import_module
@@ -13,6 +14,7 @@ from types import ModuleType
 from typing import TYPE_CHECKING
 
 from ipmbench.common.errors import InputError, unknown
+from ipmbench.engine.steps import _formula
 from ipmbench.formulas import call_syntax, formula
 
 if TYPE_CHECKING:
@@ -21,7 +23,18 @@ if TYPE_CHECKING:
 
 
 def names() -> list[str]:
-    return [module.name.replace("_", "-") for module in pkgutil.iter_modules(__path__)]
+    return [module.name.replace("_", "-") for module in pkgutil.iter_modules(__path__) if module.name[0] != "_"]
+
+
+@cache
+def _is_formula(text: str) -> bool:
+    """`line-serch` is a misspelt rule, and `min(1, boundary)` a formula."""
+    call = call_syntax.split_call(text)
+    if not call or call[0].lower() in names():
+        return not call and "=" not in re.sub("[<>=]=", "", text)
+    return call[0] in (*formula.FUNCTIONS, "sum", "piecewise") or any(
+        w in _formula.VARIABLES for w in call[0].split("-")
+    )
 
 
 @cache
@@ -29,7 +42,7 @@ def _read(text: str) -> tuple[str, ModuleType, dict[str, float]]:
     name, arguments = call_syntax.split_call(text) or (text, [])
     name = name.lower()
     if name not in names():
-        raise unknown("step rule", name, names())
+        raise unknown("step rule", name, names(), f"choose from {', '.join(names())}, or give a formula")
     module = import_module(f"{__name__}.{name.replace('-', '_')}")
     parameters = getattr(module, "PARAMETERS", {})
     given, values = call_syntax.bind(name, arguments, list(parameters)), {}
@@ -42,15 +55,19 @@ def _read(text: str) -> tuple[str, ModuleType, dict[str, float]]:
 
 def label(text: str) -> str:
     """The rule with every parameter stated."""
+    if _is_formula(text):
+        return _formula.spelling(text)
     name, _, values = _read(text)
     return call_syntax.join_call(name, {key: formula.number_text(value) for key, value in values.items()})
 
 
 def has_requirements(text: str) -> bool:
-    return hasattr(_read(text)[1], "require")
+    return _is_formula(text) or hasattr(_read(text)[1], "require")
 
 
-def rule(text: str, kernel: "Kernel") -> Callable[["SearchLine"], float]:
+def rule(text: str, kernel: "Kernel", n: int) -> Callable[["SearchLine"], float]:
+    if _is_formula(text):
+        return _formula.rule(text, kernel, n)
     _, module, values = _read(text)
     if has_requirements(text):
         module.require(kernel)

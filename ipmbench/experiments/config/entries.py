@@ -49,6 +49,8 @@ def by_key(node: Pairs, spelling: Callable[[str], str]) -> dict[str, tuple[Text,
 def single_text(node: Node, what: str) -> Text:
     if not isinstance(node, Text):
         raise InputError(f"{what} takes a single value here, not a list or a mapping", node.place)
+    if node.doubt:
+        raise InputError(node.doubt, node.place)
     if not node.text:
         raise InputError(f"{what} has no value", node.place)
     return node
@@ -101,14 +103,14 @@ def split_off_settings(options: dict[str, Node], parameters: Collection[str] = (
     return {plain_key(key): read_axis(plain_key(key), options.pop(key)) for key in keys}
 
 
-def combinations(options: dict[str, Node]) -> Iterator[dict[str, str]]:
+def combinations(options: dict[str, Node], others: Collection[str] = ()) -> Iterator[dict[str, str]]:
     """Every combination of the listed values."""
     lists = []
     for key, node in options.items():
         lists.append([single_text(item, key) for item in as_list(node, key)])
         for value in lists[-1]:
             with located(value.place):
-                call_syntax.expression_in_n(value.text)
+                call_syntax.expression_in_n(value.text, [*options, *others])
     require_grid_size(math.prod(map(len, lists)), None)
     for choice in itertools.product(*lists):
         yield {key: value.text for key, value in zip(options, choice, strict=True)}

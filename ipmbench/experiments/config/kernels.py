@@ -14,9 +14,8 @@ from ipmbench.experiments.config.entries import (
     with_arguments,
 )
 from ipmbench.experiments.config.nodes import Node, Pairs, Text
-from ipmbench.formulas import parsing
 from ipmbench.kernels.catalogue import CATALOGUE
-from ipmbench.kernels.spec import KernelSpec, own_kernel, parse_kernel
+from ipmbench.kernels.spec import DEFINITIONS, KernelSpec, own_kernel, parse_kernel, read_psi
 
 _HOW = "your own kernel is written {name: NAME, psi: FORMULA}, and a built-in one `power: {q: 2}`"
 
@@ -24,10 +23,12 @@ _HOW = "your own kernel is written {name: NAME, psi: FORMULA}, and a built-in on
 def kernel_entries(node: Node) -> Iterator[Entry[KernelSpec]]:
     """`power(q=2)`, `power: {q: 2}`, `{name: power, q: 2}` or `{name: mine, psi: FORMULA, q: 2}`."""
     options = options_of(node) if isinstance(node, Pairs) else {}
-    special = {plain_key(key): options.pop(key) for key in list(options) if plain_key(key) in ("name", "psi")}
+    special = {plain_key(key): options.pop(key) for key in list(options) if plain_key(key) in ("name", *DEFINITIONS)}
     name = single_text(special["name"], "name").text if "name" in special else None
-    if "psi" in special:
-        return _own(name, single_text(special["psi"], "psi"), options, node.place)
+    if defined := [key for key in DEFINITIONS if key in special]:
+        if len(defined) > 1:
+            raise InputError(f"a kernel takes one of {' and '.join(defined)}, not both")
+        return _own(name, defined[0], single_text(special[defined[0]], defined[0]), options, node.place)
     if name is None:
         is_name_and_formula = len(options) == 1 and isinstance(next(iter(options.values())), Text)
         if is_name_and_formula:
@@ -39,8 +40,10 @@ def kernel_entries(node: Node) -> Iterator[Entry[KernelSpec]]:
     return (Entry(parse_kernel(with_arguments(name, choice)), axes, node.place) for choice in combinations(options))
 
 
-def _own(name: str | None, psi: Text, options: dict[str, Node], place: Place | None) -> Iterator[Entry[KernelSpec]]:
-    with located(psi.place):
-        parameters = parsing.parse(psi.text, ["t", "n", *options]).names()
-    axes = split_off_settings(options, parameters)
-    return (Entry(own_kernel(psi.text, name, choice), axes, place) for choice in combinations(options))
+def _own(
+    name: str | None, defines: str, text: Text, options: dict[str, Node], place: Place | None
+) -> Iterator[Entry[KernelSpec]]:
+    with located(text.place):
+        psi = read_psi(text.text, options, defines, text.place)
+    axes = split_off_settings(options, psi.names())
+    return (Entry(own_kernel(str(psi), name, choice), axes, place) for choice in combinations(options))

@@ -19,6 +19,7 @@ class Text(NamedTuple):
     text: str
     place: Place | None
     problem: Problem | None = None  # a problem given as a Python object
+    doubt: str = ""  # about a comma beside it, which matters unless it is an entry of an array
 
 
 class Items(NamedTuple):
@@ -59,6 +60,7 @@ def from_yaml(text: str, source: str) -> Node:
         mark = error.context_mark if "end of" in str(error.problem) or "stream end" in str(error.problem) else None
         mark = mark or error.problem_mark
         cure = "; put quotes around a value that starts with *" if "alias" in str(error.context) else ""
+        cure += "; put LaTeX in single quotes" * ("escape" in str(error.problem))
         raise InputError(
             f"this is not valid YAML: {error.problem}{cure}", Place(source, mark and mark.line + 1)
         ) from None
@@ -129,10 +131,14 @@ class _Builder:
         while not isinstance(event := next(self.events), events.CollectionEndEvent):
             children.append(self.node(event, depth + 1))
             if opening.flow_style and isinstance(event, events.ScalarEvent) and not event.style:
-                self.refuse_split_value(event, children[-1].place, isinstance(opening, events.MappingStartEvent))
+                in_mapping = isinstance(opening, events.MappingStartEvent)
+                doubt = self.doubt_about_comma(event, children[-1].place, in_mapping)
+                if doubt and in_mapping:
+                    raise InputError(doubt, children[-1].place)
+                children[-1] = Text(event.value.strip(), children[-1].place, doubt=doubt)
         return children
 
-    def refuse_split_value(self, event: Any, place: Place | None, in_mapping: bool) -> None:
+    def doubt_about_comma(self, event: Any, place: Place | None, in_mapping: bool) -> str:
         """Inside [ ] or { }, YAML ends an unquoted value at every comma."""
         rest = self.text[event.start_mark.index : event.start_mark.index + 200].partition("\n")[0]
         if event.value.count("(") > event.value.count(")") and rest[len(event.value) :].lstrip().startswith(","):
@@ -145,7 +151,8 @@ class _Builder:
         comma = re.match(r"(-?\d+),(\d+)(?![\d.]*[./*^])", rest)
         if comma and event.value == comma[1] and (doubtful or comma[1] == "0"):
             cure = f"write {comma[1]}.{comma[2]} for a decimal, or {comma[1]}, {comma[2]} for two values"
-            raise InputError(f"the comma in {quote(comma[0])} is ambiguous; {cure}", place)
+            return f"the comma in {quote(comma[0])} is ambiguous; {cure}"
+        return ""
 
 
 def _pairs(children: list[Node], place: Place) -> Pairs:

@@ -3,33 +3,56 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from ipmbench.common.errors import unknown
+from ipmbench.common import limits
+from ipmbench.common.errors import InputError, located, unknown
+from ipmbench.common.files import read_text
 from ipmbench.engine.settings import SETTINGS
 from ipmbench.experiments.config.entries import (
     Entry,
+    as_list,
     combinations,
     name_and_options,
     split_off_settings,
     with_arguments,
 )
-from ipmbench.experiments.config.nodes import Node, Text
+from ipmbench.experiments.config.nodes import Node, Pairs, Text, from_yaml
+from ipmbench.experiments.config.own_problems import OwnProblem, is_own_problem, own_entries
 from ipmbench.formulas import call_syntax
 from ipmbench.problems.families.catalogue import Recipe
 from ipmbench.problems.lookup import ProblemFile, find_problems
 from ipmbench.problems.model import Problem
 
-Source = Recipe | ProblemFile | Problem
+Source = Recipe | ProblemFile | OwnProblem | Problem
 
 
 def problem_entries(node: Node, folder: Path) -> Iterator[Entry[Source]]:
     if isinstance(node, Text) and node.problem:
         yield Entry(node.problem, {}, node.place)
         return
+    if isinstance(node, Pairs) and is_own_problem(node):
+        yield from (Entry[Source](*entry) for entry in own_entries(node, None))
+        return
     name, options = name_and_options(node, "problems")
     axes = split_off_settings(options)
     if options and not call_syntax.split_call(name):
         raise unknown("setting", next(iter(options)), SETTINGS)
     for choice in combinations(options):
-        yield from (
-            Entry[Source](source, axes, node.place) for source in find_problems(with_arguments(name, choice), folder)
-        )
+        for source in find_problems(with_arguments(name, choice), folder):
+            if isinstance(source, ProblemFile) and source.path.suffix.lower() in (".yaml", ".yml"):
+                yield from (Entry[Source](own.subject, own.axes | axes, own.place) for own in _in_file(source))
+            else:
+                yield Entry(source, axes, node.place)
+
+
+def _in_file(file: ProblemFile) -> Iterator[Entry[OwnProblem]]:
+    """One problem, a list of them, or such a list under `problems`."""
+    root = from_yaml(read_text(file.path, limits.CONFIG_BYTES), str(file.path))
+    if isinstance(root, Pairs) and [key.text for key, _ in root.pairs] == ["problems"]:
+        root = root.pairs[0][1]
+    for node in as_list(root, "problems"):
+        if not isinstance(node, Pairs) or not is_own_problem(node) or "problems" in (key.text for key, _ in node.pairs):
+            raise InputError(
+                "a file of problems holds their arrays, such as A, b and c; a config is for `run`", node.place
+            )
+        with located(node.place):
+            yield from list(own_entries(node, file.path.stem))

@@ -9,10 +9,11 @@ import mpmath
 import sympy
 
 from ipmbench.common.errors import InputError, quote
+from ipmbench.formulas.pieces import Switch
 from ipmbench.formulas.symbolic import T, size_exceeds
 from ipmbench.kernels.analysis import sampling
 from ipmbench.kernels.analysis.proofs import proves_positive
-from ipmbench.kernels.analysis.singularities import singular_point
+from ipmbench.kernels.analysis.singularities import rough_join, singular_point
 from ipmbench.kernels.derivatives import derivative
 from ipmbench.kernels.spec import KernelSpec
 
@@ -87,17 +88,17 @@ def _broken(findings: dict[str, Finding]) -> str:
 def _definition(spec: KernelSpec, n: int, prove: bool) -> dict[str, Finding]:
     psi, d1, d2 = (derivative(spec, n, order) for order in range(3))
     convex = _positive("psi'' > 0", d2, prove)
-    if convex.holds and (flaw := _flaw(psi, d2)):
+    if flaw := rough_join([psi, d1, d2]) or (_flaw(psi, d1, d2) if convex.holds else None):
         convex = Finding(convex.statement, False, True, flaw[0], f"{flaw[1]} at t = {flaw[0]:g}")
     return dict(zip(_DEFINITION, (_vanishes("psi(1)", psi), _vanishes("psi'(1)", d1), convex), strict=True))
 
 
-def _flaw(psi: sympy.Expr, d2: sympy.Expr) -> tuple[float, str] | None:
+def _flaw(psi: sympy.Expr, d1: sympy.Expr, d2: sympy.Expr) -> tuple[float, str] | None:
     """What the samples of ψ″ cannot show. For one, log(t − 1/2) has derivatives where it has no value."""
     for t in (0.5, 2.0, 0.01, 100.0, 1 / sampling.SPAN, sampling.SPAN):
         if _number(psi, t) == "undefined":
             return t, "psi has no real value"
-    if pole := singular_point(psi):
+    if pole := singular_point(psi) or (d1.has(Switch) and singular_point(d1)):
         return pole, "the formula has a pole or a kink"
     beyond = (t for t in (1e12, 1e-12, _FAR, 1 / _FAR) if sampling.is_positive(d2, t) is False)
     return next(((t, f"it is {_number(d2, t)}") for t in beyond), None)

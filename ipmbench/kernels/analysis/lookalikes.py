@@ -55,7 +55,7 @@ def _candidates(spec: KernelSpec, n: int) -> list[str]:
 
 
 def _constants(node: formula.Node, values: Mapping[str, float]) -> Iterator[float]:
-    if node.names() <= values.keys():
+    if node.names() <= values.keys() and node.kind != "piecewise":
         yield formula.evaluate(node, values)
     else:
         for arg in node.args:

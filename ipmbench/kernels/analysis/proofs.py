@@ -4,6 +4,7 @@ import math
 
 import sympy
 
+from ipmbench.formulas.pieces import Switch
 from ipmbench.formulas.symbolic import T, size_exceeds
 from ipmbench.kernels.analysis.sampling import is_positive
 
@@ -14,7 +15,7 @@ _U = sympy.Symbol("u")
 
 def proves_positive(expression: sympy.Expr, below: bool, above: bool) -> bool:
     """False means only that no proof was found."""
-    if size_exceeds(expression, _LARGEST) or expression.has(sympy.Integral):
+    if size_exceeds(expression, _LARGEST) or expression.has(sympy.Integral, Switch):
         return False
     if _sign(expression) > 0 or _has_no_root(expression, below, above):
         return True

@@ -113,6 +113,9 @@ def _evaluate(node: Any, known: dict[Any, Any], functions: dict[str, Callable[..
         kind = type(node).__name__
         if node.is_Number:
             known[node] = functions["number"](node)
+        elif kind == "Switch" and functions is _INTERVALS:  # the other piece may have no value here
+            is_below = float(known[T].a) < float(node.args[1])
+            known[node] = _evaluate(node.args[2 if is_below else 3], known, functions)
         elif kind == "Integral":
             known[node] = functions[kind](node.function, known[T])
         elif kind == "Pow" and node.exp.is_Integer:
@@ -162,6 +165,7 @@ _DOUBLES: dict[str, Callable[..., Any]] = {
     "Exp1": lambda: np.float64(np.e),
     "Pow": np.power,
     "Integral": _integral,
+    "Switch": lambda t, join, below, above: np.where(t < join, below, above),
     "atan": np.arctan,
     "cot": lambda x: 1 / np.tan(x),
     "coth": lambda x: 1 / np.tanh(x),

@@ -1,24 +1,47 @@
 """Poles and kinks of a formula on t > 0. Its derivatives do not show them: those of √((t−2)²) are smooth."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from itertools import pairwise
 
 import numpy as np
 import sympy
 
+from ipmbench.formulas.pieces import Switch, pieces
 from ipmbench.formulas.symbolic import T, X
 from ipmbench.kernels.analysis import sampling
 from ipmbench.kernels.analysis.proofs import positive_root
 
 _SCAN = sampling.SPAN ** np.linspace(-1, 1, 20_001)
 _MOST_DIPS = 8
+_JUMP = 1e-9  # relative; constants typed as decimals may miss by this
 
 
 def singular_point(psi: sympy.Expr) -> float | None:
     """A t at which a denominator, or the argument of a root or a logarithm, is zero."""
-    for divisor in dict.fromkeys(_must_not_vanish(psi)):
-        if t := positive_root(divisor) or _change_of_sign(divisor) or _touch_of_zero(divisor):
-            return float(f"{t:.4g}")
+    for low, high, piece in pieces(psi, T):
+        # The poles of an integrand in pieces show in ψ′.
+        plain = piece.replace(lambda node: isinstance(node, sympy.Integral) and node.has(Switch), lambda _: T)
+        scan = _SCAN if (low, high) == (0, math.inf) else _SCAN[(low * 0.99 <= _SCAN) & (high * 1.01 >= _SCAN)]
+        for divisor in dict.fromkeys(_must_not_vanish(plain)):
+            for t in (positive_root(divisor), _change_of_sign(divisor, scan), _touch_of_zero(divisor, scan)):
+                if t and low <= t <= high:
+                    return float(f"{t:.4g}")
+    return None
+
+
+def rough_join(derivatives: Sequence[sympy.Expr]) -> tuple[float, str] | None:
+    """A join of two pieces at which ψ or one of these derivatives jumps."""
+    for order, derivative in enumerate(derivatives):
+        for below, above in pairwise(pieces(derivative, T)):
+            with suppress(sampling.Undefined):
+                left, right = (sampling.value(piece.expression, above.low) for piece in (below, above))
+                if left is not None and right is not None:
+                    if abs(left - right) <= _JUMP * (1 + abs(left)):
+                        continue
+                    return above.low, f"psi{chr(39) * order} jumps from {float(left):.6g} to {float(right):.6g}"
+            return above.low, "a piece has no value at its join"
     return None
 
 
@@ -39,10 +62,10 @@ def _factors(product: sympy.Expr) -> Iterator[sympy.Expr]:
             yield factor
 
 
-def _change_of_sign(expression: sympy.Expr) -> float | None:
+def _change_of_sign(expression: sympy.Expr, scan: np.ndarray) -> float | None:
     """Doubles suggest the place, and intervals confirm it."""
-    values = sampling.doubles(expression, _SCAN)
-    t, signs = _SCAN[values != 0], np.sign(values[values != 0])
+    values = sampling.doubles(expression, scan)
+    t, signs = scan[values != 0], np.sign(values[values != 0])
     for i in sorted(np.flatnonzero(signs[:-1] * signs[1:] < 0), key=lambda i: abs(np.log(t[i])))[:5]:
         ends = [sampling.is_positive(expression, float(end)) for end in t[i : i + 2]]
         if None not in ends and ends[0] != ends[1]:
@@ -50,9 +73,9 @@ def _change_of_sign(expression: sympy.Expr) -> float | None:
     return None
 
 
-def _touch_of_zero(expression: sympy.Expr) -> float | None:
+def _touch_of_zero(expression: sympy.Expr, scan: np.ndarray) -> float | None:
     """A zero with no change of sign, as that of cosh(t − 2) − 1: a dip of the scan that narrows down to nothing."""
-    sizes = abs(sampling.doubles(expression, _SCAN))
+    sizes = abs(sampling.doubles(expression, scan))
     lower, higher = np.minimum(sizes[:-6], sizes[6:]), np.maximum(sizes[:-6], sizes[6:])
     dips = np.flatnonzero((sizes[3:-3] < lower / 2) & (higher < np.inf)) + 3
     apart = dips[np.diff(dips, prepend=-9) > 1]
@@ -60,9 +83,9 @@ def _touch_of_zero(expression: sympy.Expr) -> float | None:
     def size(t: float) -> float:
         return float(abs(sampling.value(expression, t) or 0))
 
-    for i in sorted(apart, key=lambda i: abs(np.log(_SCAN[i])))[:_MOST_DIPS]:
+    for i in sorted(apart, key=lambda i: abs(np.log(scan[i])))[:_MOST_DIPS]:
         with suppress(sampling.Undefined):
-            low, high = float(_SCAN[i - 3]), float(_SCAN[i + 3])
+            low, high = float(scan[i - 3]), float(scan[i + 3])
             rim = min(size(low), size(high))
             while high - low > 1e-14 * high:
                 left, right = low + 0.45 * (high - low), low + 0.55 * (high - low)

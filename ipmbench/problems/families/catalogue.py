@@ -6,18 +6,21 @@ from functools import cache, partial
 
 from ipmbench.common import limits
 from ipmbench.common.errors import InputError
-from ipmbench.formulas import call_syntax, formula
-from ipmbench.problems.families import examples, linear, semidefinite
+from ipmbench.formulas import call_syntax, formula, parsing
+from ipmbench.problems.families import examples, linear, planted, semidefinite
+from ipmbench.problems.families.planted import Planted
 from ipmbench.problems.model import Problem
+
+_WHOLE = {"m": (1, limits.DIMENSION), "n": (1, limits.DIMENSION), "seed": (0, 10**15)}  # with their ranges
 
 
 @dataclass(frozen=True)
 class Generator:
-    build: Callable[..., Problem]  # takes the name and the arguments
+    build: Callable[..., Problem | Planted]  # takes the name and the arguments
     kind: str
     about: str
-    optimum: str
-    defaults: dict[str, float] = field(default_factory=dict)
+    optimum: str  # a formula in the arguments, or empty
+    defaults: dict[str, float | str] = field(default_factory=dict)  # a text is a formula in the earlier ones
     bytes_to_solve: Callable[..., float] = lambda **_: 0.0  # so that a size can be refused before it is built
 
 
@@ -34,6 +37,9 @@ def generators() -> dict[str, Generator]:
     def sdp(build: Callable[..., Problem], about: str, optimum: str, **defaults: float) -> Generator:
         return Generator(build, "SDP", about, optimum, {"m": 5.0, **defaults}, semidefinite.bytes_to_solve)
 
+    def random(build: Callable[..., Planted], kind: str, **sizes: float | str) -> Generator:
+        return Generator(build, kind, "random, with a planted optimum", "", {**sizes, "density": 1.0, "seed": 1.0})
+
     return fixed | {
         "ev1": ev("-2*m", c=(-1.0, 0.0), x=(1.0, 1.0), y=-2.0),
         "ev2": ev("-2*m", c=(-1.0, -1.0), x=(1.0, 1.0), y=-2.0),
@@ -42,6 +48,8 @@ def generators() -> dict[str, Generator]:
         "sdp1": sdp(partial(semidefinite.diagonal, x=(1.0, 1.0)), "Guerdouh 2024, Table B.4", "-2*m"),
         "sdp2": sdp(partial(semidefinite.diagonal, x=(1.5, 0.5)), "Guerdouh 2024, Table B.4", "-2*m"),
         "cube": sdp(semidefinite.cube, "Zerari et al. 2022, Example 6.5", "", a=5.0),
+        "random-lp": random(planted.random_lp, "LP", m=10.0, n="2*m"),
+        "random-sdp": random(planted.random_sdp, "SDP", m=10.0, n=10.0),
     }
 
 
@@ -55,7 +63,7 @@ class Recipe:
     @property
     def name(self) -> str:
         defaults = generators()[self.generator].defaults
-        shown = {k: formula.number_text(v) for k, v in self.arguments if k == "m" or v != defaults[k]}
+        shown = {k: formula.number_text(v) for k, v in self.arguments if k in _WHOLE or v != defaults[k]}
         return call_syntax.join_call(self.generator, shown)
 
     @property
@@ -63,18 +71,30 @@ class Recipe:
         return generators()[self.generator].bytes_to_solve(**dict(self.arguments))
 
     def build(self) -> Problem:
+        built = self._built()
+        return built.problem if isinstance(built, Planted) else built
+
+    def optimum(self) -> float | None:
+        if text := generators()[self.generator].optimum:
+            return formula.evaluate(parsing.parse(text, dict(self.arguments)), dict(self.arguments))
+        built = self._built()
+        return built.optimum if isinstance(built, Planted) else None
+
+    def _built(self) -> Problem | Planted:
         return generators()[self.generator].build(self.name, **dict(self.arguments))
 
 
 def recipe(generator: str, arguments: Sequence[str]) -> Recipe:
-    defaults = generators()[generator].defaults
-    values = defaults | {
-        k: call_syntax.constant(v) for k, v in call_syntax.bind(generator, arguments, list(defaults)).items()
-    }
-    if "m" in values:
-        if not (values["m"].is_integer() and 1 <= values["m"] <= limits.DIMENSION):
-            raise InputError(f"m must be a whole number from 1 to the limit of {limits.DIMENSION:,}")
-        values["m"] = int(values["m"])
-    if abs(values.get("a", 0)) > 1e15:
-        raise InputError("a must be at most 1e15 in size")
+    defaults, values = generators()[generator].defaults, dict[str, float]()
+    given = call_syntax.bind(generator, arguments, list(defaults))
+    for key, default in defaults.items():
+        value = formula.evaluate(parsing.parse(given.get(key, str(default)), values), values)
+        least, most = _WHOLE.get(key, (None, 1e15))
+        if least is not None and not (value.is_integer() and least <= value <= most):
+            raise InputError(f"{key} must be a whole number from {least} to the limit of {most:,}")
+        if abs(value) > most or (key == "density" and not 0 < value <= 1):
+            raise InputError(
+                f"{key} must " + ("lie above 0 and at most at 1" if key == "density" else "be at most 1e15 in size")
+            )
+        values[key] = value if least is None else int(value)
     return Recipe(generator, tuple(values.items()))

@@ -9,6 +9,7 @@ from scipy import sparse
 from ipmbench.common.files import shipped
 from ipmbench.problems.families.linear import in_standard_form
 from ipmbench.problems.model import Problem, SemidefiniteProblem, Start
+from ipmbench.problems.starts import onto_rows
 
 
 def examples() -> dict[str, dict[str, Any]]:
@@ -29,7 +30,7 @@ def build(name: str, example: dict[str, Any]) -> Problem:
     if c.ndim == 1:
         # A feasible method would keep a printed start's residual, and so solve another problem.
         if np.abs(b - a @ x).max() > 1e-12:
-            x = x + x**2 * (a.T @ np.linalg.solve(a * x**2 @ a.T, b - a @ x))
+            x = onto_rows(a, b, x)
         return in_standard_form(name, sparse.csr_array(a), b, c, Start(x, y))
     upper = np.triu(np.concatenate([[c], a]))
     positions = np.insert(np.argwhere(upper), 1, 0, axis=1)

@@ -69,7 +69,7 @@ def kernel_name(spec: KernelSpec) -> Sentence:
 def kernel_parameters(spec: KernelSpec) -> Sentence:
     shown = [(key, value) for key, value in spec.parameters if f"{key}={value}" in spec.label]
     math = (
-        f"{typeset.name_latex(key)}={typeset.latex(parsing.parse(value, ['n']), inline=True)}" for key, value in shown
+        f"{typeset.name_latex(key)}={typeset.latex(spec.parameter_trees[key], inline=True)}" for key, value in shown
     )
     return (Phrase(", ".join(map("=".join, shown)), r",\,".join(math)),) if shown else ()
 

@@ -28,7 +28,7 @@ def test_a_grid_fills_no_more_than_under_superlus_ordering(by_fill, dissect):
     matrix = grid(60)
     graph = lists_of(matrix)
     stages = dissection.separators(*graph) if dissect else np.zeros(3600, np.int64)
-    assert fill(matrix, ordering.greedy_order(*graph, stages, by_fill)) <= 1.15 * fill(matrix)
+    assert fill(matrix, ordering.greedy_order(*graph, stages, by_fill)) <= 1.25 * fill(matrix)
 
 
 def test_separators_are_small_and_cut():

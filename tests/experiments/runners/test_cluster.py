@@ -8,7 +8,8 @@ from support import FIXTURES, cli, counts, exported, logged, start, wait_until, 
 CONFIG = """\
 problems:
   - model.mps: {step: line-search}
-  - ev4: {m: [2, 3, 4, 5, 6, 7]}
+  - ev4: {m: [2, 3, 4, 5]}
+  - {name: own, m: [2, 3], A: "[eye(m) eye(m)]", b: "ones(m,1)", c: "1:2*m"}
 kernels: [log, {name: mine, psi: (t-1/t)^2}]
 step: default
 epsilon: 1e-6

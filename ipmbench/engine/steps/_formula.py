@@ -1,0 +1,52 @@
+"""A step given as a formula in `VARIABLES` and the kernel's parameters; a plain number is a fixed step."""
+
+import math
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from ipmbench.common.errors import InputError, quote
+from ipmbench.engine.endings import Breakdown
+from ipmbench.formulas import formula, parsing
+
+if TYPE_CHECKING:
+    from ipmbench.engine.search_line import SearchLine
+    from ipmbench.kernels.kernel import Kernel
+
+VARIABLES = ("delta", "Psi", "n", "boundary", "default")
+
+
+def spelling(text: str) -> str:
+    tree = parsing.parse(text, parsing.free_names(text) - {"t"})
+    if not tree.names() and not formula.evaluate(tree, {}) > 0:
+        raise InputError(f"a fixed step must be positive, not {tree}")
+    return str(tree)
+
+
+def rule(text: str, kernel: "Kernel", n: int) -> Callable[["SearchLine"], float]:
+    from ipmbench.engine.steps import default
+
+    constants = kernel.parameters | {"n": n}
+    for name in sorted(parsing.free_names(text) - {*VARIABLES, *constants}):
+        known = ", ".join(dict.fromkeys([*VARIABLES, *constants]))
+        raise InputError(
+            f"unknown name {quote(name)} in the step {quote(text)}; with {kernel.spec.label} it may use {known}"
+        )
+    tree = parsing.parse(text, [*VARIABLES, *constants])
+    function, used = formula.as_function(tree), tree.names()
+    if "default" in used:
+        default.require(kernel)
+
+    def length(line: "SearchLine") -> float:
+        values = constants | {"delta": line.delta, "Psi": line.psi, "boundary": line.boundary()}
+        if "default" in used:
+            values["default"] = default.length(line)
+        try:
+            alpha = float(function(values))
+        except (ArithmeticError, ValueError):
+            alpha = math.nan
+        if not 0 < alpha < values["boundary"]:
+            where = f"delta = {line.delta:.3g} and Psi = {line.psi:.3g}, with the boundary at {values['boundary']:.3g}"
+            raise Breakdown(f"the step {quote(text)} is {alpha:.3g} at {where}")
+        return alpha
+
+    return length

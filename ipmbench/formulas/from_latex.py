@@ -1,0 +1,289 @@
+"""A formula as a paper prints it: LaTeX, where a product needs no sign. What has two readings is refused."""
+
+import re
+from collections.abc import Callable, Collection
+
+from ipmbench.common import limits
+from ipmbench.common.errors import InputError, quote
+from ipmbench.formulas import formula, parsing
+from ipmbench.formulas.formula import COMPARISONS, FUNCTIONS, Node
+from ipmbench.formulas.typeset import GREEK
+
+_LAYOUT = re.compile(
+    r"\\(?:left|right|[bB]igg?[lrm]?|displaystyle|textstyle|limits|q?quad|rm)(?![A-Za-z])|(?<!\\)\\[,;:! ]|~"
+    r"|\\(?:text|mbox|textrm)\s*\{\s*(?:if|for|when)\s*\}"
+)
+_UPRIGHT = re.compile(r"\\(?:mathrm|mathit|operatorname|text|mbox|textrm)\s*\{\s*((?:\w|\\_)+)\s*\}")
+_TOKEN = re.compile(r"\\(?:begin|end)\s*\{\w+\}|\\[A-Za-z]+|\\.|[0-9]+\.?[0-9]*|\.[0-9]+|[A-Za-z]+|[<>]=|\*\*|\S")
+_SIGNS = {
+    **{r"\cdot": "*", r"\times": "*", r"\ast": "*", r"\div": "/", "**": "^", r"\dfrac": r"\frac", r"\tfrac": r"\frac"},
+    **{r"\le": "<=", r"\leq": "<=", r"\leqslant": "<=", r"\ge": ">=", r"\geq": ">=", r"\geqslant": ">=", "=": "=="},
+    **{r"\lt": "<", r"\gt": ">", r"\lvert": "|", r"\rvert": "|"},
+}
+_BRACKETS = {"(": ")", "[": "]", "{": "}", r"\{": r"\}", r"\lfloor": r"\rfloor", r"\lceil": r"\rceil"}
+_ROUNDINGS = {r"\lfloor": "floor", r"\lceil": "ceil"}
+_CASES, _END_CASES = r"\begin{cases}", r"\end{cases}"
+
+
+def read(text: str, names: Collection[str]) -> Node:
+    """`names` tell a word such as `sigma` from a product of letters."""
+    if len(text) > 100 * limits.FORMULA_TOKENS:
+        raise InputError(f"it is longer than the limit of {limits.FORMULA_TOKENS} symbols")
+    if found := re.search(r"[\d.][eE][-+]?\d", text):
+        raise _ambiguous(found[0], r"write \cdot 10^{...} for a power of ten, or * before the constant e")
+    return _Reader(_tokens(text, names), names).whole()
+
+
+def _ambiguous(what: str, cure: str) -> InputError:
+    return InputError(f"{quote(what)} is ambiguous; {cure}")
+
+
+def _tokens(text: str, names: Collection[str]) -> list[str]:
+    text = re.sub(
+        r"\\left\\\{\s*\\begin\{array\}\{\w*\}(.*?)\\end\{array\}\s*\\right\.",
+        r"\\begin{cases}\1\\end{cases}",
+        text,
+        flags=re.S,
+    )
+    text = _UPRIGHT.sub(
+        lambda found: " " + found[1].replace(r"\_", "_") + " ", _LAYOUT.sub(" ", parsing.plain_spelling(text))
+    )
+    words = sorted({*names, *FUNCTIONS, "ln", "arctan", "pi", "otherwise"}, key=len, reverse=True)
+    long_names = "|".join(re.escape(word) for word in words if not word.isalpha() and word not in FUNCTIONS)
+    tokens = []
+    for token in re.findall(f"{long_names}|{_TOKEN.pattern}" if long_names else _TOKEN, text):
+        if token.isalpha():
+            tokens += re.findall("|".join([*map(re.escape, words), "."]), token)
+        elif token.startswith("\\") and token[1:] in (*GREEK, *FUNCTIONS, "ln", "arctan", "varepsilon"):
+            tokens.append("lam" if token == r"\lambda" and "lambda" not in names else token[1:])
+        else:
+            tokens.append(_SIGNS.get(token, token.replace(" ", "")))
+    operands = sum(token[-1].isalnum() for token in tokens)  # each of which stands for an operator too
+    if 2 * operands > limits.FORMULA_TOKENS or len(tokens) > 3 * limits.FORMULA_TOKENS:
+        raise InputError(f"it is longer than the limit of {limits.FORMULA_TOKENS} symbols")
+    return [parsing.SYNONYMS.get(token, token) for token in tokens]
+
+
+def _is_number(token: str) -> bool:
+    return re.match(r"\.?[0-9]", token) is not None
+
+
+class _Reader:
+    def __init__(self, tokens: list[str], names: Collection[str]) -> None:
+        self.rest, self.names = tokens[::-1], names
+        self.depth = self.open_integrals = self.open_bars = 0
+
+    def whole(self) -> Node:
+        node = self.sum()
+        if self.peek() == "," and any(token in (*COMPARISONS, r"\in") for token in self.rest):
+            return node  # what follows is a range, such as ", q > 1"
+        if self.rest not in ([], ["."], [","]):
+            raise InputError(f"{quote(self.peek())} is not allowed here")
+        return node
+
+    def peek(self) -> str:
+        return self.rest[-1] if self.rest else ""
+
+    def take(self) -> str:
+        return self.rest.pop() if self.rest else ""
+
+    def accept(self, *tokens: str) -> str:
+        return self.take() if self.rest and self.peek() in tokens else ""
+
+    def expect(self, wanted: str) -> None:
+        if (found := self.take()) != wanted:
+            raise InputError(f"'{wanted}' is missing " + (f"before {quote(found)}" if found else "at the end"))
+
+    def sum(self) -> Node:
+        node = self.product()
+        while sign := self.accept("+", "-"):
+            node = Node(sign, (node, self.product()))
+        return node
+
+    def starts_factor(self) -> bool:
+        token = self.peek()
+        if (token == "d" and self.open_integrals) or token == "otherwise":
+            return False
+        openers = (*_BRACKETS, r"\frac", r"\int", r"\sum", _CASES, *"|" * (not self.open_bars))
+        return token in openers or token[:1].isalpha() or _is_number(token)
+
+    def letter_follows(self) -> bool:
+        return self.peek()[:1].isalpha() and self.peek() not in FUNCTIONS and self.starts_factor()
+
+    def product(self) -> Node:
+        node, after_slash = self.signed(), False
+        while (sign := self.accept("*", "/")) or self.starts_factor():
+            if not sign and after_slash:
+                raise _ambiguous(f"{node} {self.peek()}", r"bracket the denominator, or use \frac")
+            if not sign and _is_number(self.peek()):
+                raise InputError(f"an operator is missing before {quote(self.peek())}")
+            factor = self.signed() if sign else self.power()
+            if (
+                not sign
+                and node.kind == "number"
+                and factor.kind == "/"
+                and all(a.kind == "number" for a in factor.args)
+            ):
+                raise _ambiguous(f"{node} {factor}", "it could be a sum or a product, so write the sign")
+            node, after_slash = Node(sign or "*", (node, factor)), sign == "/"
+        return node
+
+    def signed(self) -> Node:
+        negative = False
+        while sign := self.accept("+", "-"):
+            negative ^= sign == "-"
+        return Node("neg", (self.power(),)) if negative else self.power()
+
+    def power(self) -> Node:
+        self.depth += 1
+        if self.depth > limits.FORMULA_DEPTH:
+            raise InputError(f"it is nested deeper than the limit of {limits.FORMULA_DEPTH}")
+        node = self.atom()
+        if self.accept("^"):
+            node = Node("exp", (self.script(),)) if node == formula.name("e") else Node("^", (node, self.script()))
+            if self.peek() == "^":
+                raise _ambiguous(f"{node}^", "bracket one of the two powers")
+        self.depth -= 1
+        return node
+
+    def script(self, of_function: bool = False) -> Node:
+        """An exponent. LaTeX takes one character unless there are braces, and a keyboard takes more."""
+        if self.peek() in ("{", "("):
+            return self.atom()
+        sign, token = self.accept("-"), self.peek()
+        if _is_number(token) and len(token) > 1:
+            raise _ambiguous(f"^{token}", f"write ^{{{token}}}")
+        node = self.symbol()
+        if self.letter_follows() and not of_function and (sign or _is_number(token)):
+            raise _ambiguous(f"^{sign}{token}{self.peek()}", "put braces around the exponent")
+        return Node("neg", (node,)) if sign else node
+
+    def limit(self, mark: str) -> Node:
+        self.expect(mark)
+        return self.argument()
+
+    def argument(self) -> Node:
+        """Of a command: a group, or one character."""
+        if _is_number(self.peek()) and len(self.peek()) > 1:
+            self.rest[-1:] = [self.peek()[1:], self.peek()[0]]
+        return self.atom() if self.peek() == "{" else self.symbol()
+
+    def symbol(self) -> Node:
+        token = self.take()
+        if _is_number(token):
+            return parsing.parse(token, [])
+        if not token[:1].isalpha() or not token.isascii() or token in FUNCTIONS:
+            raise InputError(f"{quote(token)} is not allowed here" if token else "it ends too soon")
+        return formula.name(token)
+
+    def atom(self) -> Node:
+        token = self.peek()
+        readers: dict[str, Callable[[], Node]] = {
+            r"\frac": lambda: Node("/", (self.argument(), self.argument())),
+            "sqrt": self.root,
+            r"\int": self.integral,
+            r"\sum": self.summation,
+            _CASES: self.cases,
+            "|": self.absolute,
+        }
+        if token in readers:
+            return readers[self.take()]()
+        if token in _BRACKETS:
+            self.take()
+            node = self.sum()
+            self.expect(_BRACKETS[token])
+            return Node(_ROUNDINGS[token], (node,)) if token in _ROUNDINGS else node
+        if token in FUNCTIONS:
+            return self.function(self.take())
+        node = self.symbol()
+        if node.kind == "name" and self.accept("_"):
+            index = str(self.argument())
+            return formula.name(f"{token}{index}" if f"{token}{index}" in self.names else f"{token}_{index}")
+        return node
+
+    def root(self) -> Node:
+        degree = self.atom() if self.peek() == "[" else None
+        radicand = self.atom() if self.peek() == "(" else self.argument()
+        return Node("^", (radicand, Node("/", (formula.number(1), degree)))) if degree else Node("sqrt", (radicand,))
+
+    def absolute(self) -> Node:
+        self.open_bars += 1
+        node = self.sum()
+        self.expect("|")
+        self.open_bars -= 1
+        return Node("abs", (node,))
+
+    def function(self, name: str) -> Node:
+        base = self.argument() if name == "log" and self.accept("_") else None
+        exponent = self.script(of_function=True) if self.accept("^") else None
+        if exponent and str(exponent) == "-1":
+            raise _ambiguous(f"{name}^{{-1}}", "write the inverse function's name, or a fraction")
+        if name in ("min", "max"):
+            closing, args = _BRACKETS.get(self.take(), ")"), [self.sum()]
+            self.expect(",")
+            args.append(self.sum())
+            self.expect(closing)
+        else:
+            args = [self.atom() if self.peek() in _BRACKETS else self.bare_argument(name)]
+        node = Node(name, tuple(args))
+        if self.peek() == "^":
+            raise _ambiguous(f"{node}^", "bracket the whole function, or its argument with the power")
+        if base:
+            node = (
+                Node(f"log{base}", node.args) if str(base) in ("2", "10") else Node("/", (node, Node("log", (base,))))
+            )
+        return Node("^", (node, exponent)) if exponent else node
+
+    def bare_argument(self, name: str) -> Node:
+        """`log t`, `log 2t` or `tan \\frac{…}{…}`. It ends at a sign or at the next function."""
+        node = self.power()
+        if not node.names() and self.letter_follows():
+            node = Node("*", (node, self.power()))
+        if self.peek() == "/" or (self.starts_factor() and self.peek() not in FUNCTIONS):
+            raise _ambiguous(f"{name} {node} {self.peek()}", f"bracket the argument of {name}")
+        return node
+
+    def integral(self) -> Node:
+        lower, upper = self.limit("_"), self.limit("^")
+        self.open_integrals += 1
+        integrand = self.sum()
+        self.open_integrals -= 1
+        self.expect("d")
+        return parsing.integral(integrand, self.symbol(), lower, upper)
+
+    def summation(self) -> Node:
+        self.expect("_")
+        self.expect("{")
+        index = self.symbol()
+        self.expect("==")
+        first = self.sum()
+        self.expect("}")
+        last = self.limit("^")
+        self.depth += 1
+        term = self.product()
+        self.depth -= 1
+        return parsing.summation(term, index, first, last)
+
+    def cases(self) -> Node:
+        args: list[Node] = []
+        while not self.accept(_END_CASES):
+            piece = self.sum()
+            self.accept(",")
+            self.expect("&")
+            args += [piece] if self.accept("otherwise") else [self.condition(), piece]
+            self.accept(",", ".", ";")
+            if not self.accept("\\\\") or len(args) % 2:
+                self.expect(_END_CASES)
+                break
+        if len(args) < 2:
+            raise InputError("each case is a formula, then &, then its condition")
+        return Node("piecewise", tuple(args))
+
+    def condition(self) -> Node:
+        operands, signs = [self.sum()], []
+        while sign := self.accept(*COMPARISONS):
+            signs.append(sign)
+            operands.append(self.sum())
+        if not signs:
+            raise InputError("each case is a formula, then &, then its condition")
+        return parsing.chained(operands, signs)

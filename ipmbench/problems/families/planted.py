@@ -1,0 +1,97 @@
+"""Random problems with a known optimum, and the start x = s = e on their central path.
+
+The numbers are small multiples of 1/16 from a generator of our own, so all arithmetic on them is exact, and one
+seed gives the same problem on every machine and with every version of NumPy.
+"""
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from ipmbench.common import limits
+from ipmbench.common.errors import InputError
+from ipmbench.problems.arrays import semidefinite_program
+from ipmbench.problems.families.linear import in_standard_form
+from ipmbench.problems.model import Problem, Start, Vector
+
+
+class Planted(NamedTuple):
+    problem: Problem
+    optimum: float
+
+
+class Draws:
+    """SplitMix64 (Steele, Lea and Flood, 2014)."""
+
+    def __init__(self, seed: int) -> None:
+        self.state = int(self._mixed(np.array([seed], np.uint64))[0])
+
+    @staticmethod
+    def _mixed(z: np.ndarray) -> np.ndarray:
+        for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB), (31, 1)):
+            z = (z ^ (z >> np.uint64(shift))) * np.uint64(factor)
+        return z
+
+    def below(self, end: int, count: int) -> np.ndarray:
+        if count > limits.MATRIX_ENTRIES:
+            raise InputError(f"the problem would pass the limit of {limits.MATRIX_ENTRIES:,} entries")
+        states = np.uint64(self.state) + np.arange(1, count + 1, dtype=np.uint64) * np.uint64(0x9E3779B97F4A7C15)
+        self.state = int(states[-1]) if count else self.state
+        return (self._mixed(states) % np.uint64(end)).astype(np.int64)
+
+    def entries(self, count: int) -> Vector:
+        """From ±1/4 to ±2."""
+        k = self.below(16, count)
+        return (k - 8 + (k >= 8)) / 4
+
+    def order(self, n: int) -> np.ndarray:
+        return np.argsort(self.below(2**62, n), kind="stable")
+
+    def rows(self, m: int, n: int, density: float) -> sparse.csr_array:
+        each = min(math.ceil(density * n), n)
+        values = self.entries(m * each)
+        columns = np.tile(np.arange(n), m) if each == n else self.below(n, m * each)
+        return sparse.csr_array((values, (np.repeat(np.arange(m), each), columns)), (m, n))
+
+    def solution(self, positive: int, n: int) -> tuple[Vector, Vector]:
+        """Complementary x and s with Σ(x + s) = n, which makes e − x and e − s orthogonal."""
+        offsets = (self.below(31, n // 2) - 15) / 16
+        sizes = (1 + np.concatenate([offsets, -offsets, np.zeros(n % 2)]))[self.order(n)]
+        is_basic = self.order(n) < positive
+        return sizes * is_basic, sizes * ~is_basic
+
+
+def _constraints(draws: Draws, m: int, x: Vector, s: Vector, density: float) -> sparse.csr_array:
+    """Rows that give Ax = Ae. The last is e − s, so that s and e differ by a combination of rows."""
+    a, nonbasic = draws.rows(m - 1, len(x), density), np.flatnonzero(x == 0)
+    places = np.arange(m - 1), nonbasic[np.arange(m - 1) % len(nonbasic)]
+    mended = a - sparse.csr_array((a @ (1 - x), places), a.shape)
+    return sparse.csr_array(sparse.vstack([mended, sparse.csr_array((1 - s)[None])], format="csr"))
+
+
+def random_lp(name: str, m: int, n: int, density: float, seed: int) -> Planted:
+    if m >= n:
+        raise InputError(f"{name} needs fewer rows m than variables n")
+    draws, e = Draws(seed), np.ones(n)
+    x, s = draws.solution(m, n)
+    a, y = _constraints(draws, m, x, s, density), draws.entries(m)
+    c = e + a.T @ y
+    return Planted(in_standard_form(name, a, a @ e, c, Start(e, y)), float(c @ x))
+
+
+def random_sdp(name: str, m: int, n: int, density: float, seed: int) -> Planted:
+    """X* and S* are diagonal. That is no loss, since the methods take the same steps in any orthogonal basis."""
+    if m >= n * (n + 1) // 2:
+        raise InputError(f"{name} needs fewer constraints m than the n(n + 1)/2 entries of X")
+    draws = Draws(seed)
+    x, s = draws.solution(min(max(math.isqrt(m), 1), n - 1), n)
+    diagonals, others = _constraints(draws, m, x, s, density).toarray(), draws.rows((m - 1) * n, n, density)
+    triangles = [*(sparse.triu(others[k * n : (k + 1) * n], 1) for k in range(m - 1)), sparse.csr_array((n, n))]
+    a = [sparse.diags_array(diagonal) + upper + upper.T for diagonal, upper in zip(diagonals, triangles, strict=True)]
+    y = draws.entries(m)
+    c = sum((weight * one for weight, one in zip(y, a, strict=True)), sparse.eye_array(n))
+    problem = semidefinite_program(c, a, diagonals.sum(axis=1), name=name)
+    return Planted(replace(problem, start=Start(np.ones(n), y)), float(c.diagonal() @ x))

@@ -1,0 +1,100 @@
+"""A problem as the arrays that a paper names: A, b, c, x0 and so on. Configs, .mat and .npz files all give these."""
+
+import re
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from ipmbench.problems import arrays
+from ipmbench.problems.checked_arrays import ArrayError, vector
+from ipmbench.problems.model import LinearProblem, Problem, SemidefiniteProblem
+
+Arrays = Mapping[str, Any]
+_BOUNDS = {"lower": ("lb", "lo"), "upper": ("ub", "hi")}
+_OF_ROWS = ("A", "b", "Aeq", "beq", *_BOUNDS["lower"], *_BOUNDS["upper"], "z0", "x0", "y0", "s0")
+
+
+class Shape(NamedTuple):
+    """Of a kind of problem: the arrays that tell it from the later ones, those that it needs, and the others."""
+
+    marks: tuple[str, ...]
+    needs: tuple[str, ...]
+    may_have: tuple[str, ...]
+    build: Callable[[str, Arrays], Problem]
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return (*self.marks, *self.needs, *self.may_have)
+
+
+def _linear(name: str, given: Arrays) -> LinearProblem:
+    return arrays.with_start(_rows_and_bounds(name, given), *map(given.get, ("x0", "y0", "s0")))
+
+
+def _rows_and_bounds(name: str, given: Arrays) -> LinearProblem:
+    """A and b are equations and x ≥ 0. With f, Aeq or beq the names mean what they do in MATLAB's linprog."""
+    as_linprog = bool({"f", "Aeq", "beq"} & given.keys())
+    own_names = {"c": "f" if "f" in given else "c"}
+    own_names |= {"A_ub": "A", "b_ub": "b", "A_eq": "Aeq", "b_eq": "beq"} if as_linprog else {"A_eq": "A", "b_eq": "b"}
+    n, sides = len(vector(given[own_names["c"]], own_names["c"])), []
+    for keys, default in zip(_BOUNDS.values(), (-np.inf if as_linprog else 0.0, np.inf), strict=True):
+        key = next((key for key in keys if key in given), keys[0])
+        side = vector(given.get(key, default), key, infinite=True)
+        side = side if len(side) else np.array([default])
+        sides.append(np.full(n, side[0]) if len(side) == 1 else vector(side, key, n, "one for each variable", True))
+    try:
+        passed = {theirs: given.get(ours) for theirs, ours in own_names.items()}
+        problem = arrays.linear_program(**passed, bounds=np.column_stack(sides), name=name)
+    except ArrayError as error:
+        cause = re.sub(r"\b(c|[Ab]_(eq|ub))\b", lambda found: own_names.get(found[0], found[0]), error.cause)
+        raise ArrayError(cause, own_names.get(error.array, error.array)) from None
+    return replace(problem, offset=float(vector(given.get("z0", 0), "z0", 1, "the objective's constant")[0]))
+
+
+def _semidefinite(name: str, given: Arrays) -> SemidefiniteProblem:
+    start = {key: given.get(key) for key in ("X0", "y0", "S0")}
+    return arrays.semidefinite_program(given["C"], given["A"], given["b"], **start, name=name)
+
+
+SHAPES = [
+    Shape(("C",), ("A", "b"), ("X0", "y0", "S0"), _semidefinite),
+    Shape(("f",), (), _OF_ROWS, _linear),
+    Shape(("c",), (), _OF_ROWS, _linear),
+]
+
+
+def shape_of(names: Collection[str]) -> Shape:
+    for shape in SHAPES:
+        if all(mark in names for mark in shape.marks):
+            pairs = [pair for pair in (("A", "b"), ("Aeq", "beq")) if pair[0] in shape.names and set(pair) & set(names)]
+            for name in (*shape.needs, *(name for pair in pairs for name in pair)):
+                if name not in names:
+                    raise ArrayError(f"the problem has {shape.marks[0]}, so it needs {name} too")
+            return shape
+    raise ArrayError("a problem needs A, b and c (an LP), or C, A and b (an SDP)")
+
+
+def arrays_of(problem: Problem) -> dict[str, Any]:
+    """The other way, for a built-in problem."""
+    return _ARRAYS_OF[problem.kind](problem)
+
+
+def _of_linear(problem: LinearProblem) -> dict[str, Any]:
+    found = {"A": problem.matrix.toarray(), "b": problem.row_lower, "c": problem.c}
+    return found | ({"x0": problem.start.x, "y0": problem.start.y} if problem.start else {})
+
+
+def _of_semidefinite(problem: SemidefiniteProblem) -> dict[str, Any]:
+    (k, _, i, j), n = problem.positions.T, problem.rank
+    upper = sparse.coo_array((problem.values, (k, i * n + j)), (len(problem.b) + 1, n * n)).toarray().reshape(-1, n, n)
+    c, *a = upper + np.triu(upper, 1).mT
+    found = {"C": c, "A": a, "b": problem.b}
+    if start := problem.start:
+        found |= {"X0": np.diag(start.x) if start.x.ndim == 1 else start.x, "y0": start.y}
+    return found
+
+
+_ARRAYS_OF: dict[str, Callable[[Any], dict[str, Any]]] = {"LP": _of_linear, "SDP": _of_semidefinite}
