@@ -26,7 +26,7 @@ def test_the_tutorial():
             write(text.split()[1], text)  # the first line is a comment with the file's name
         for line in text.splitlines() if language == "sh" else ():
             cli(*shlex.split(line, comments=True)[1:], status=int("# exits with 1" in line))
-    assert r"\textbf" in Path("table.tex").read_text(encoding="utf-8")
+    assert r"\textbf" in Path("counts.tex").read_text(encoding="utf-8")
     assert Path("profile.pdf").read_bytes().startswith(b"%PDF")
 
 

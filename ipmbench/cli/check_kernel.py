@@ -29,6 +29,7 @@ def command(kernel: str, assignments: Sequence[str], n: int, latex: bool, as_jso
     from ipmbench.formulas import symbolic
     from ipmbench.kernels.analysis.eligibility import examine
     from ipmbench.kernels.analysis.lookalikes import lookalikes
+    from ipmbench.kernels.analysis.size import size_of
     from ipmbench.kernels.derivatives import derivative, general_derivatives
 
     spec = options.kernel_from(kernel, assignments)
@@ -40,6 +41,7 @@ def command(kernel: str, assignments: Sequence[str], n: int, latex: bool, as_jso
     equals = lookalikes(spec, n) if found.is_kernel else []
     covers = {key: value for key, value in spec.values_at(n).items() if key != "n" or spec.depends_on_n}
     scope = ", ".join(f"{key} = {value:g}" for key, value in covers.items())
+    size = size_of(spec, n) if found.is_kernel else None
     if as_json:
         findings = {
             group: {name: asdict(f) for name, f in getattr(found, group).items()}
@@ -47,7 +49,17 @@ def command(kernel: str, assignments: Sequence[str], n: int, latex: bool, as_jso
         }
         verdict = {"kernel": spec.label, "n": n, "is_kernel": found.is_kernel, "eligible": found.is_eligible}
         same = [{"kernel": other.label, "factor": factor} for other, factor in equals]
-        options.emit_json(verdict | findings | {"derivatives": derivatives, "equals": same, "covers": covers})
+        options.emit_json(
+            verdict
+            | findings
+            | {
+                "derivatives": derivatives,
+                "equals": same,
+                "covers": covers,
+                "curvature": size and size.curvature,
+                "growth": size and size.growth,
+            }
+        )
     else:
         click.echo(spec.label + f" at n = {n}" * spec.depends_on_n + "\n")
         for name, text in zip(_DERIVATIVES, derivatives, strict=True):
@@ -57,6 +69,8 @@ def command(kernel: str, assignments: Sequence[str], n: int, latex: bool, as_jso
             "\n" + "\n".join(_line(f"({letter}) ", finding, scope) for letter, finding in found.conditions.items())
         )
         click.echo("\n" + _verdict(found) + f" This covers {scope}, and no other value." * bool(scope))
+        if size:
+            click.echo(f"psi''(1) = {size.curvature:.6g}, where log has 2. For large t, psi grows like {size.growth}.")
         for other, factor in equals:
             click.echo(f"It equals {'' if factor == 1 else f'{factor:g} times '}the built-in {other.label} (sampled).")
     sys.exit(0 if found.is_kernel else 1)

@@ -10,14 +10,16 @@ from ipmbench.cli import options
 @click.option(
     "--format",
     "file_format",
-    type=click.Choice(["csv", "json"], False),
-    callback=lambda context, _, name: name or ("json" if options.output_suffix(context) == ".json" else "csv"),
+    type=click.Choice(["csv", "json", "bibtex"], False),
+    callback=lambda context, _, name: (
+        name or {".json": "json", ".bib": "bibtex"}.get(options.output_suffix(context), "csv")
+    ),
     help="[default: by the suffix of --output, or csv]",
 )
 @options.all_runs
 @options.output
 def command(folder: Path | None, file_format: str, all_runs: bool, output: Path | None) -> None:
-    """Print one row for each run."""
+    """Print one row for each run, or BibTeX for the sources and libraries that the runs used."""
     import json
 
     from ipmbench.common.spreadsheet import csv_text
@@ -25,7 +27,11 @@ def command(folder: Path | None, file_format: str, all_runs: bool, output: Path 
     from ipmbench.experiments.store import read_results
 
     records = read_results(folder).exported(all_runs)
-    if file_format == "json":
+    if file_format == "bibtex":
+        from ipmbench.reports.references import bibtex
+
+        options.emit(bibtex(records), output)
+    elif file_format == "json":
         options.emit("[\n" + ",\n".join(map(json.dumps, records)) + "\n]\n", output)
     else:
         options.emit(csv_text([COLUMNS, *([record[column] for column in COLUMNS] for record in records)]), output)

@@ -1,3 +1,5 @@
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
 from typing import Any
 
 import click
@@ -5,41 +7,78 @@ import click
 from ipmbench.cli import options
 from ipmbench.formulas import typeset
 from ipmbench.kernels.catalogue import CATALOGUE, Family
-from ipmbench.kernels.spec import built_in_kernel
+from ipmbench.kernels.spec import KernelSpec, built_in_kernel
+
+_N = 100  # for a parameter in n
 
 
 @click.command("list-kernels")
-@click.option("--format", "file_format", type=click.Choice(["text", "json"], False), default="text", show_default=True)
-def command(file_format: str) -> None:
-    """List the built-in kernels."""
-    entries = [_entry(family) for family in CATALOGUE.values()]
+@click.argument("kernels", metavar="[KERNEL]...", nargs=-1)
+@options.parameters
+@click.option(
+    "--format",
+    "file_format",
+    type=click.Choice(["text", "json", "latex", "markdown"], False),
+    default="text",
+    show_default=True,
+)
+@options.standalone
+@options.output
+def command(
+    kernels: Sequence[str], assignments: Sequence[str], file_format: str, standalone: bool, output: Path | None
+) -> None:
+    """List the built-in kernels, or the chosen ones, which may be formulas."""
+    specs = options.kernels_from(kernels or list(CATALOGUE), assignments)
     if file_format == "json":
-        options.emit_json(entries)
-        return
+        options.emit_json(list(map(_entry, specs)), output)
+    elif file_format == "text":
+        options.emit("\n".join(_lines(map(_entry, specs))) + "\n", output)
+    else:
+        from ipmbench.reports.tables import formats
+        from ipmbench.reports.tables.of_kernels import kernels_table
+
+        options.emit(formats.render([kernels_table(specs, _N)], file_format, standalone), output)
+
+
+def _lines(entries: Iterable[dict[str, Any]]) -> Iterator[str]:
     for entry in entries:
         ranges = [parameter["range"] for parameter in entry["parameters"].values()]
         bounds = [f"{size} update {text}" for size in ("large", "small") if (text := entry[f"{size}_update"])]
-        eligible = "eligible" if entry["eligible"] else f"not eligible (fails {', '.join(entry['fails'])})"
-        click.echo(f"{entry['label']}: {eligible}\n    psi     {entry['psi']}")
-        for title, texts in {"range": ranges, "bound": bounds, "source": [entry["source"]]}.items():
-            if texts:
-                click.echo(f"    {title:<8}{'; '.join(texts)}")
-    click.echo(
-        "\nEligibility is at the defaults shown. A bound is the published O(...), less its factor log(n/epsilon)."
-    )
+        eligible = (
+            "eligible" if entry["eligible"] else f"not eligible (fails {', '.join(entry['fails']) or 'the barrier'})"
+        )
+        size = [f"psi''(1) = {entry['curvature']:.6g}", f"grows like {entry['growth']}"]
+        yield f"{entry['label']}: {eligible}\n    psi     {entry['psi']}"
+        for title, texts in {"size": size, "range": ranges, "bound": bounds, "source": [entry["source"]]}.items():
+            if any(texts):
+                yield f"    {title:<8}{'; '.join(texts)}"
+    yield f"\nEligibility and size are at the parameters shown, and n = {_N}."
+    yield "A bound is the published O(...), less its factor log(n/epsilon)."
 
 
-def _entry(family: Family) -> dict[str, Any]:
-    spec = built_in_kernel(family.name)
+def _entry(spec: KernelSpec) -> dict[str, Any]:
+    from ipmbench.kernels.analysis.size import size_of
+
+    family = spec.family or Family(spec.name, spec.psi, "")
+    eligible, fails = not family.fails, family.fails
+    if not spec.built_in or spec != built_in_kernel(spec.name):
+        from ipmbench.kernels.analysis import eligibility
+
+        eligibility.require_kernel(spec, _N)
+        found = eligibility.examine(spec, _N, prove=False)
+        eligible, fails = found.is_eligible, found.failed
+    size = size_of(spec, _N)
     return {
         "name": family.name,
         "label": spec.label,
         "psi": family.psi,
         "latex": typeset.latex(spec.tree),
         "parameters": {key: {"default": p.default, "range": p.range_text(key)} for key, p in family.parameters.items()},
-        "eligible": not family.fails,
-        "fails": list(family.fails),
+        "eligible": eligible,
+        "fails": list(fails),
         "large_update": family.large_update,
         "small_update": family.small_update,
         "source": family.source,
+        "curvature": size.curvature,
+        "growth": size.growth,
     }

@@ -15,7 +15,7 @@ from ipmbench.common import notices, threads
 from ipmbench.common.errors import InputError, InputWarning, unknown, visible
 
 _COMMANDS = (
-    *("init", "run", "table", "stats", "plot", "report", "export", "solve", "check", "reproduce"),
+    *("compare", "init", "run", "table", "stats", "plot", "report", "export", "solve", "check", "reproduce"),
     *("check-kernel", "bound", "list-kernels", "list-problems", "fetch"),
 )
 

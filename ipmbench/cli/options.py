@@ -1,6 +1,7 @@
 """Arguments and options that several commands share."""
 
 from collections.abc import Callable, Iterable, Sequence
+from functools import wraps
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -69,6 +70,37 @@ def results_from(folder: Path | None, all_runs: bool) -> "Results":
     return found.with_set_aside() if all_runs else found
 
 
+def selection(command: Callable[..., None]) -> Callable[..., None]:
+    """[RESULTS]..., and the flags that choose among their runs. The command gets them as `chosen`."""
+
+    @click.argument("folders", metavar="[RESULTS]...", nargs=-1, type=PATH)
+    @click.option(
+        "--problem", "problems", multiple=True, metavar="PATTERN", help="Only these problems, such as 'ev1*'."
+    )
+    @click.option(
+        "--kernel", "kernels", multiple=True, metavar="PATTERN", help="Only these kernels or peers, in this order."
+    )
+    @click.option(
+        "--where", multiple=True, metavar="KEY=VALUE", help="Only the runs with this setting, such as theta=0.9."
+    )
+    @all_runs
+    @wraps(command)
+    def with_selection(
+        folders: Sequence[Path],
+        problems: Sequence[str],
+        kernels: Sequence[str],
+        where: Sequence[str],
+        all_runs: bool,
+        **others: Any,
+    ) -> None:
+        from ipmbench.reports.selection import joined
+
+        found = [results_from(folder, all_runs) for folder in folders] or [results_from(None, all_runs)]
+        command(chosen=joined(found).narrowed(problems, kernels, where), **others)
+
+    return with_selection
+
+
 def replaceable(path: Path) -> Path:
     require_replaceable(path)
     return path
@@ -82,7 +114,9 @@ def output_suffix(context: click.Context) -> str:
 def one_run(command: Callable[..., None]) -> Callable[..., None]:
     """PROBLEM, --kernel and a flag for every setting."""
     for key, setting in reversed(SETTINGS.items()):
-        bare: dict[str, Any] = {"is_flag": False, "flag_value": "true"} if key in ("scaling", "presolve") else {}
+        bare: dict[str, Any] = (
+            {"is_flag": False, "flag_value": "true"} if key in ("normalise", "scaling", "presolve") else {}
+        )
         command = click.option(_flag(key), key, metavar="VALUE", help=setting.help, **bare)(command)
     command = click.option("--kernel", default="log", show_default=True, help="A built-in kernel or a formula in t.")(
         command
@@ -109,9 +143,26 @@ def run_from(problem: str, kernel: str, assignments: Sequence[str], settings: di
 def kernel_from(text: str, assignments: Sequence[str] = ()) -> "KernelSpec":
     from ipmbench.kernels.spec import parse_kernel
 
+    return parse_kernel(text, _assigned(assignments))
+
+
+def kernels_from(texts: Sequence[str], assignments: Sequence[str]) -> list["KernelSpec"]:
+    """Each kernel takes the parameters that it has."""
+    from ipmbench.kernels.spec import parameters_wanted
+
+    given = _assigned(assignments)
+    wanted = [parameters_wanted(text, given) for text in texts]
+    if unused := given.keys() - set().union(*wanted):
+        raise InputError(f"no kernel takes the parameter {min(unused)}", Place("--param"))
+    return [
+        kernel_from(text, [f"{key}={given[key]}" for key in keys]) for text, keys in zip(texts, wanted, strict=True)
+    ]
+
+
+def _assigned(assignments: Sequence[str]) -> dict[str, str]:
     if not all("=" in assignment for assignment in assignments):
         raise InputError("a parameter is written NAME=VALUE", Place("--param"))
-    return parse_kernel(text, {key.strip(): value for key, _, value in (a.partition("=") for a in assignments)})
+    return {key.strip(): value for key, _, value in (assignment.partition("=") for assignment in assignments)}
 
 
 def emit(text: str, path: Path | None = None) -> None:

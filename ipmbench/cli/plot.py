@@ -1,4 +1,5 @@
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -9,7 +10,10 @@ from ipmbench.common.errors import InputError
 
 if TYPE_CHECKING:
     from ipmbench.engine.result import Step
+    from ipmbench.reports.comparison import Comparison
     from ipmbench.reports.figures.chart import Chart
+    from ipmbench.reports.selection import Selection
+    from ipmbench.reports.tables.table import Sentence
 
 _SUFFIXES = (".pdf", ".svg", ".png", ".csv")
 _OF_RESULTS = {
@@ -40,10 +44,18 @@ _outputs = click.option(
 )
 
 
-def _save(chart: "Chart", outputs: Sequence[Path]) -> None:
+_no_notes = click.option(
+    "--no-notes", is_flag=True, help="Leave off the note under the figure, for a caption of your own."
+)
+
+
+def _save(chart: "Chart", outputs: Sequence[Path], no_notes: bool) -> None:
     from ipmbench.common.files import write_atomically
     from ipmbench.reports.figures.drawing import draw
 
+    if no_notes and chart.note:
+        click.echo(f"for the caption: {chart.note}", err=True)
+        chart = replace(chart, note="")
     for path in outputs:
         suffix = path.suffix.lower()[1:]
         write_atomically(path, chart.csv() if suffix == "csv" else draw(chart, suffix))
@@ -55,37 +67,57 @@ def command() -> None:
     """Draw a figure, or write its coordinates."""
 
 
+def _compared(chosen: "Selection", value: str) -> tuple["Comparison", dict[str, "Sentence"]]:
+    """With the user's label of each column that has one."""
+    from ipmbench.reports.comparison import MEASURES, compare
+    from ipmbench.reports.figures.of_results import own_labels
+    from ipmbench.reports.tables.of_results import cautions
+
+    comparison = compare(chosen.records)
+    cautions(comparison, [MEASURES[value]], chosen.pending)
+    return comparison, own_labels(comparison, chosen.labels)
+
+
 def _add_kind_of_results(kind: str, about: str) -> None:
     @command.command(kind, help=about)
-    @options.results
-    @options.all_runs
+    @options.selection
     @options.measure
-    @click.option(
-        "--problem", "patterns", multiple=True, metavar="PATTERN", help="Only these problems, such as 'ev1*'."
-    )
+    @_no_notes
     @_outputs
-    def plot(folder: Path | None, all_runs: bool, value: str, patterns: Sequence[str], outputs: Sequence[Path]) -> None:
-        from fnmatch import fnmatchcase
-
-        from ipmbench.reports.comparison import MEASURES, compare
+    def plot(chosen: "Selection", value: str, no_notes: bool, outputs: Sequence[Path]) -> None:
+        from ipmbench.reports.comparison import MEASURES
         from ipmbench.reports.figures.of_results import KINDS
-        from ipmbench.reports.tables.of_results import cautions
 
-        results = options.results_from(folder, all_runs)
-        records = [r for r in results.records if any(fnmatchcase(r["problem"], p) for p in patterns or "*")]
-        if patterns and not records:
-            raise InputError(f"no problem in {results.folder} matches {' or '.join(patterns)}")
-        comparison = compare(records)
-        cautions(comparison, [MEASURES[value]], results.pending)
-        _save(KINDS[kind](comparison, MEASURES[value]), outputs)
+        comparison, shown = _compared(chosen, value)
+        _save(replace(KINDS[kind](comparison, MEASURES[value]), shown=shown), outputs, no_notes)
+
+
+@command.command("parameter")
+@options.selection
+@click.option("--param", "name", metavar="NAME", help="[default: the one parameter that varies]")
+@options.measure
+@_no_notes
+@_outputs
+def parameter(chosen: "Selection", name: str | None, value: str, no_notes: bool, outputs: Sequence[Path]) -> None:
+    """The mean against a parameter of the kernels."""
+    from ipmbench.reports.comparison import MEASURES
+    from ipmbench.reports.figures.of_parameters import against_parameter
+
+    _save(against_parameter(_compared(chosen, value)[0], MEASURES[value], name, chosen.labels), outputs, no_notes)
 
 
 def _add_kind_of_run(kind: str, about: str) -> None:
     @command.command(kind, help=about)
     @options.one_run
+    @_no_notes
     @_outputs
     def plot(
-        problem: str, kernel: str, assignments: Sequence[str], outputs: Sequence[Path], **settings: str | None
+        problem: str,
+        kernel: str,
+        assignments: Sequence[str],
+        no_notes: bool,
+        outputs: Sequence[Path],
+        **settings: str | None,
     ) -> None:
         from ipmbench.experiments.runners.local import run_one
         from ipmbench.reports.figures import of_a_run
@@ -98,6 +130,7 @@ def _add_kind_of_run(kind: str, about: str) -> None:
         _save(
             getattr(of_a_run, kind)(steps, f"{record['problem']}, {record['kernel']}, {shown}: {record['status']}."),
             outputs,
+            no_notes,
         )
 
 
@@ -109,10 +142,15 @@ for _kind, _about in _OF_A_RUN.items():
 
 @command.command("kernel")
 @click.argument("kernels", metavar="KERNEL...", nargs=-1, required=True)
+@options.parameters
 @options.size
+@_no_notes
 @_outputs
-def kernel(kernels: Sequence[str], n: int, outputs: Sequence[Path]) -> None:
-    """ψ and its first three derivatives."""
+def kernel(kernels: Sequence[str], assignments: Sequence[str], n: int, no_notes: bool, outputs: Sequence[Path]) -> None:
+    """ψ and its first three derivatives.
+
+    Each --param goes to the kernels that have such a parameter.
+    """
     from ipmbench.reports.figures import of_kernels
 
-    _save(of_kernels.kernels([options.kernel_from(text) for text in kernels], n), outputs)
+    _save(of_kernels.kernels(options.kernels_from(kernels, assignments), n), outputs, no_notes)

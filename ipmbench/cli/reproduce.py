@@ -51,5 +51,9 @@ def command(
 
     chosen = selection.select(sources, tables)
     sweep = Sweep(out, jobs, scheduler, force, watch_sweep)
-    shown = [selection.listing(chosen)] if listing else selection.reproduced(chosen, settings, sweep, summary)
+    shown = (
+        [selection.listing(chosen)]
+        if listing
+        else selection.reproduced(chosen, settings, sweep, summary, file_format == "csv")
+    )
     options.emit(formats.render(shown, file_format, standalone), output)

@@ -21,6 +21,7 @@ def command(path: Path, out: Path | None, jobs: int | None, dry_run: bool, force
     from ipmbench.experiments.grid import Planner
     from ipmbench.experiments.sweep import Sweep, left_to_do
     from ipmbench.reports.comparison import compare
+    from ipmbench.reports.selection import joined
     from ipmbench.reports.tables import formats, phrases
     from ipmbench.reports.tables.of_results import results_table
     from ipmbench.reports.tables.table import plain
@@ -42,4 +43,5 @@ def command(path: Path, out: Path | None, jobs: int | None, dry_run: bool, force
         return
     results = Sweep(folder, jobs, scheduler, force, watch_sweep).run(config.name, config.resolved(), runs)
     click.echo(f"results are in {folder}", err=True)
-    options.emit(formats.render([results_table(compare(results.records), "iterations", results.name)], "text"))
+    table = results_table(compare(results.records), "iterations", labels=joined([results]).labels)
+    options.emit(formats.render([table], "text"))

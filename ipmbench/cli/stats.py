@@ -1,13 +1,16 @@
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
 from ipmbench.cli import options
 
+if TYPE_CHECKING:
+    from ipmbench.reports.selection import Selection
+
 
 @click.command("stats")
-@options.results
-@options.all_runs
+@options.selection
 @click.option(
     "--pair",
     "pairs",
@@ -21,8 +24,7 @@ from ipmbench.cli import options
 @options.standalone
 @options.output
 def command(
-    folder: Path | None,
-    all_runs: bool,
+    chosen: "Selection",
     pairs: list[tuple[str, str]],
     value: str,
     file_format: str,
@@ -31,12 +33,18 @@ def command(
 ) -> None:
     """Print wins, means and paired comparisons."""
     from ipmbench.reports.comparison import MEASURES, compare
-    from ipmbench.reports.tables import formats, of_statistics
+    from ipmbench.reports.tables import formats, of_statistics, phrases
     from ipmbench.reports.tables.of_results import cautions
 
-    results, measure = options.results_from(folder, all_runs), MEASURES[value]
-    comparison = compare(results.records)
-    cautions(comparison, [measure], results.pending)
-    chosen = [(comparison.index(a), comparison.index(b)) for a, b in pairs]
-    tables = [of_statistics.summary_table(comparison, measure), of_statistics.paired_table(comparison, measure, chosen)]
+    comparison, measure = compare(chosen.records), MEASURES[value]
+    cautions(comparison, [measure], chosen.pending)
+    indices = [(comparison.index(a), comparison.index(b)) for a, b in pairs]
+    if file_format != "csv":
+        comparison = comparison.relabelled(
+            [header.title for header in phrases.headers(comparison.columns, chosen.labels)]
+        )
+    tables = [
+        of_statistics.summary_table(comparison, measure),
+        of_statistics.paired_table(comparison, measure, indices),
+    ]
     options.emit(formats.render([table for table in tables if table.lines], file_format, standalone), output)

@@ -1,34 +1,72 @@
+import re
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
 from ipmbench.cli import options
+from ipmbench.common.errors import InputError, Place
+
+if TYPE_CHECKING:
+    from ipmbench.reports.selection import Selection
+
+_POINTS = {"cm": 28.45, "mm": 2.845, "in": 72.27, "pt": 1.0}
+
+
+def _width(_: click.Context, __: click.Parameter, text: str | None) -> float | None:
+    found = re.fullmatch(r"(\d+\.?\d*)\s*(cm|mm|in|pt)?", text or "")
+    points = float(found[1]) * _POINTS[found[2] or "cm"] if found else 0
+    if text and not 100 <= points <= 5000:
+        raise InputError("give a width from 4cm to 170cm, in cm, mm, in or pt", Place("--width"))
+    return points or None
+
+
+def _reference(_: click.Context, __: click.Parameter, text: str) -> str:
+    if not re.fullmatch(r"[A-Za-z0-9:._/+-]*", text):
+        raise InputError("a label for LaTeX holds letters, digits and : . _ / + - alone", Place("--label"))
+    return text
 
 
 @click.command("table")
-@options.results
-@options.all_runs
+@options.selection
 @options.table_format
 @click.option(
     "--value",
-    type=click.Choice([*options.MEASURES, "both", "bound"], False),
     default="iterations",
     show_default=True,
+    help="iterations, cpu, outer, newton-steps (or inner), bound or both; or several, such as outer,inner.",
 )
+@click.option("--transpose", is_flag=True, help="Give each kernel a row.")
+@click.option("--caption", help="Your own caption; the settings then go into the note.")
+@click.option("--label", "reference", default="", callback=_reference, help="For LaTeX's \\ref, such as tab:counts.")
+@click.option("--width", callback=_width, help="The width that LaTeX may use, such as 15cm.  [default: an article's]")
 @options.standalone
 @options.output
 def command(
-    folder: Path | None, all_runs: bool, file_format: str, value: str, standalone: bool, output: Path | None
+    *,
+    chosen: "Selection",
+    file_format: str,
+    value: str,
+    transpose: bool,
+    caption: str | None,
+    reference: str,
+    width: float | None,
+    standalone: bool,
+    output: Path | None,
 ) -> None:
-    """Print the table of a results folder.
+    """Print the table of one or more results folders.
 
     Without RESULTS, the newest under results/. The value `both` sets the CPU time beside the
     iterations, and `bound` sets the theoretical bound beside them.
     """
+    from dataclasses import replace
+
     from ipmbench.reports.comparison import compare
-    from ipmbench.reports.tables import formats
+    from ipmbench.reports.tables import formats, labels
     from ipmbench.reports.tables.of_results import results_table
 
-    results = options.results_from(folder, all_runs)
-    table = results_table(compare(results.records), value, results.name, results.pending)
-    options.emit(formats.render([table], file_format, standalone), output)
+    table = results_table(compare(chosen.records), value, chosen.pending, chosen.labels, transpose)
+    if caption:
+        *others, settings = table.legend
+        table = replace(table, caption=labels.sentence(caption), legend=[*others, table.caption, settings])
+    options.emit(formats.render([replace(table, reference=reference, width=width)], file_format, standalone), output)

@@ -32,6 +32,7 @@ METHODS: dict[str, dict[str, Value]] = {
         "mu0": 1,
         "newton_matrix": "each-step",
         "shortest_step": None,
+        "normalise": False,
         "scaling": False,
         "presolve": False,
         "max_iterations": 10_000,
@@ -42,6 +43,7 @@ METHODS: dict[str, dict[str, Value]] = {
         "tau": 1 / 16,
         "epsilon": 1e-8,
         "xi": "auto",
+        "normalise": False,
         "scaling": False,
         "presolve": False,
         "max_iterations": None,
@@ -51,6 +53,7 @@ METHODS: dict[str, dict[str, Value]] = {
         "tau": "n",
         "epsilon": 1e-8,
         "start": "auto",
+        "normalise": False,
         "scaling": True,
         "presolve": True,
         "max_iterations": 500,
@@ -83,6 +86,7 @@ class Settings:
     mu0: float | str = 1
     newton_matrix: str = "each-step"
     shortest_step: float | None = None
+    normalise: bool = False
     scaling: bool = False
     presolve: bool = False
 
@@ -148,6 +152,7 @@ SETTINGS = {
     "newton_matrix": Setting(Words("each-step", "each-outer"), "When it is rebuilt: each-step or each-outer."),
     "shortest_step": Setting(Number(below=1, word="none"), "A shorter step ends the inner loop."),
     "xi": Setting(Number(below=1e12, word="auto"), "The size of the full-Newton start, or auto."),
+    "normalise": Setting(_switch, "Run the multiple of the kernel that has psi''(1) = 2: true or false."),
     "scaling": Setting(_switch, "Scale the problem first: true or false."),
     "presolve": Setting(_switch, "Presolve an LP first: true or false."),
     "tolerance": Setting(Number(below=1), "The largest relative error that the check calls optimal."),

@@ -191,11 +191,11 @@ def _require_size(config: Config) -> None:
 
 def _require_distinct_labels(config: Config) -> None:
     known: dict[str, KernelSpec] = {}
-    for spec, _, place in config.kernels:
+    for spec, _, place, _ in config.kernels:
         if known.setdefault(spec.label, spec) != spec:
             raise InputError(f"two different kernels are both named {quote(spec.label)}", place)
     names: dict[str, Source] = {}
-    for source, _, place in config.problems:
+    for source, _, place, _ in config.problems:
         if names.setdefault(source.name, source) != source:
             raise InputError(f"two different problems are both named {quote(source.name)}", place)
 
@@ -203,6 +203,9 @@ def _require_distinct_labels(config: Config) -> None:
 def _require_kernels(config: Config, runs: list[Run]) -> None:
     uses: dict[KernelSpec, tuple[set[int], set[str]]] = {}
     for run in runs:
+        if run.settings.get("normalise") and run.settings.get("step") == "paper":
+            cause = "the step 'paper' is derived for a kernel as it is written, so it has no meaning under normalise"
+            raise InputError(cause, config.axes.get("normalise", _GENERIC).place)
         if run.kernel:
             sizes, rules = uses.setdefault(run.kernel, (set(), set()))
             sizes.add(max(run.problem.rank, 1) if run.kernel.depends_on_n else 1)

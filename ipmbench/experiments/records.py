@@ -3,7 +3,7 @@
 import math
 from typing import TYPE_CHECKING, Any
 
-from ipmbench.engine.settings import SETTINGS, value_at
+from ipmbench.engine.settings import METHODS, SETTINGS, value_at
 from ipmbench.experiments import provenance
 from ipmbench.experiments.engine_version import engine_version
 from ipmbench.formulas import call_syntax
@@ -23,9 +23,15 @@ COLUMNS = (
     *("tolerance", "max_iterations", "time_limit", "repeats"),
     *("n", "pairs", "theta_value", "tau_value", "xi_value", "started_from", "small_pivots", "refinements"),
     *("psi", "parameters", "built_in", "machine", "engine", "finished", "key"),
-    *("mu0", "newton_matrix", "shortest_step", "short_step_exits"),
+    *("mu0", "newton_matrix", "shortest_step", "short_step_exits", "normalise"),
 )
 BLANK: Record = dict.fromkeys(COLUMNS) | {"message": ""}
+_LATER_SETTINGS = ("mu0", "newton_matrix", "normalise")  # than the first release, whose runs all had their defaults
+
+
+def from_stored(stored: Record) -> Record:
+    defaults = METHODS.get(stored["method"], {})
+    return BLANK | {key: defaults[key] for key in _LATER_SETTINGS if key in defaults} | stored
 
 
 def describe(run: "Run") -> Record:

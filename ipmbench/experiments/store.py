@@ -14,7 +14,7 @@ from typing import Any
 from ipmbench.common.errors import InputError, Place, warn
 from ipmbench.common.files import patiently, write_atomically
 from ipmbench.engine.endings import Status
-from ipmbench.experiments.records import BLANK, Record
+from ipmbench.experiments.records import Record, from_stored
 
 FORMAT, VERSION = "ipmbench-results", 1
 MANIFEST, LOG = "manifest.json", "runs.jsonl"
@@ -123,10 +123,10 @@ def _read_log(path: Path) -> dict[str, Record]:
 
 def _parse(line: bytes) -> Record | None:
     try:
-        record = BLANK | json.loads(line)
+        record = from_stored(json.loads(line))
         named = all(isinstance(record[column], str) for column in ("key", "problem", "method"))
         return record if named and record["status"] in _STATUSES else None
-    except (ValueError, TypeError, RecursionError):
+    except (ValueError, TypeError, KeyError, RecursionError):
         return None
 
 

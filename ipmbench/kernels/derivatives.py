@@ -1,5 +1,6 @@
 """A kernel and its derivatives as SymPy expressions."""
 
+from dataclasses import replace
 from functools import lru_cache
 
 import sympy
@@ -21,6 +22,14 @@ def derivative(spec: KernelSpec, n: int, order: int) -> sympy.Expr:
         if (slope := previous.diff(T)).has(*NOT_REAL):  # as for (−2)^t
             raise InputError(f"the kernel {quote(spec.label)} has no real derivative")
         return slope
+    if spec.normalised:
+        # Multiplied out, so that every multiple of a kernel becomes the very same expression.
+        as_written = replace(spec, normalised=False)
+        curvature = next(p.expression for p in pieces.pieces(derivative(as_written, n, 2), T) if p.high > 1)
+        at_one = curvature.xreplace(dict.fromkeys(curvature.atoms(sympy.Integral), sympy.S.Zero)).xreplace(
+            {T: sympy.S.One}
+        )
+        return _distributed(2 / at_one, derivative(as_written, n, 0))
     values = spec.values_at(n)
     names = {"t": T, "n": tamed(sympy.Integer(n))}
     try:
@@ -30,6 +39,14 @@ def derivative(spec: KernelSpec, n: int, order: int) -> sympy.Expr:
     except InputError as error:
         where = f" at n = {n}" if spec.depends_on_n else ""
         raise InputError(f"the kernel {quote(spec.label)} is undefined{where}: {error}") from None
+
+
+def _distributed(factor: sympy.Expr, expression: sympy.Expr) -> sympy.Expr:
+    constant, rest = expression.as_independent(T, as_Add=False)
+    if rest.is_Add:
+        return sympy.Add(*(_distributed(factor * constant, term) for term in rest.args))
+    number = sympy.Float((factor * constant).evalf(40), 30)  # so that π/π and 0.1/0.1 are alike, to the last digit
+    return number * rest
 
 
 def general_derivatives(spec: KernelSpec) -> list[sympy.Expr]:

@@ -20,7 +20,8 @@ def _derivation() -> str:
 
 
 def entry_name(what: str, spec: KernelSpec, n: int) -> str:
-    return f"{what}-{cache.key(_derivation(), spec.psi, spec.parameters, spec.built_in, n if spec.depends_on_n else 1)}"
+    identity = spec.psi, spec.parameters, spec.built_in, spec.normalised, n if spec.depends_on_n else 1
+    return f"{what}-{cache.key(_derivation(), *identity)}"
 
 
 def programs(spec: KernelSpec, n: int) -> list[Program]:

@@ -17,6 +17,7 @@ class KernelSpec:
     psi: str
     parameters: tuple[tuple[str, str], ...] = ()  # each a number, or an expression in n and the others
     built_in: bool = False
+    normalised: bool = False  # it stands for the multiple of ψ that has ψ″(1) = 2, as `log` has
 
     @property
     def family(self) -> Family | None:
@@ -149,10 +150,25 @@ def own_kernel(psi: str, name: str | None = None, parameters: Mapping[str, str] 
     return _checked(KernelSpec(name or str(tree), str(tree), values))
 
 
-def parse_kernel(text: str, parameters: Mapping[str, str] | None = None) -> KernelSpec:
-    """`log`, `power(q=2)`, or a formula in t."""
+def _built_in_call(text: str) -> tuple[str, list[str]] | None:
     call = call_syntax.split_call(text)
     words = re.split(r"[\W\d]+", " ".join(call[1]) if call and call[1] else parsing.plain_spelling(text))
-    if call and "t" not in words and not call[0].startswith("t-"):
+    return call if call and "t" not in words and not call[0].startswith("t-") else None
+
+
+def parse_kernel(text: str, parameters: Mapping[str, str] | None = None) -> KernelSpec:
+    """`log`, `power(q=2)`, or a formula in t."""
+    if call := _built_in_call(text):
         return built_in_kernel(call[0], [*call[1], *map("=".join, (parameters or {}).items())])
     return own_kernel(text, None, parameters)
+
+
+def parameters_wanted(text: str, offered: Mapping[str, str]) -> list[str]:
+    """Those of the offered parameters that a kernel uses, and does not set itself."""
+    if call := _built_in_call(text):
+        known = list(dict(built_in_kernel(*call).parameters))
+        return [key for key in offered if key in known and key not in call_syntax.bind(call[0], call[1], known)]
+    used = pasted.read(text, offered).node.names()
+    for _ in offered:  # a parameter may use others
+        used |= {name for key in used & offered.keys() for name in parsing.free_names(offered[key])}
+    return [key for key in offered if key in used]

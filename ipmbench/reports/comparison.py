@@ -1,7 +1,7 @@
 """Records as a grid, with a column for each kernel or method. Every table, statistic and figure starts here."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import zip_longest
 from typing import NamedTuple
 
@@ -68,6 +68,11 @@ class Comparison:
 
     def values(self, measure: Measure) -> list[list[float | None]]:
         return [[measure.of(record) for record in row.records] for row in self.rows]
+
+    def relabelled(self, titles: Sequence[str]) -> "Comparison":
+        """Unless that would give two columns one label."""
+        columns = [replace(column, label=title) for column, title in zip(self.columns, titles, strict=True)]
+        return replace(self, columns=columns) if len(set(titles)) == len(titles) else self
 
     def index(self, label: str) -> int:
         labels = [column.label for column in self.columns]

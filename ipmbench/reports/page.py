@@ -4,6 +4,7 @@ import base64
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from html import escape
 
 from ipmbench.common.errors import InputError
@@ -11,10 +12,12 @@ from ipmbench.engine.endings import SOLVED
 from ipmbench.engine.settings import SETTINGS
 from ipmbench.experiments.store import Results
 from ipmbench.reports.comparison import MEASURES, Comparison, compare
-from ipmbench.reports.figures import drawing, of_kernels, of_results
+from ipmbench.reports.figures import drawing, of_kernels, of_parameters, of_results
 from ipmbench.reports.figures.chart import Chart
+from ipmbench.reports.selection import joined
 from ipmbench.reports.tables import of_statistics, phrases
 from ipmbench.reports.tables.formats import html
+from ipmbench.reports.tables.labels import Labels
 from ipmbench.reports.tables.of_results import results_table
 from ipmbench.reports.tables.table import Table, plain, simple_table
 
@@ -23,19 +26,21 @@ _FIGURES = [
     ("Performance profile of the CPU time", "profile", "cpu"),
     ("Share of wins", "wins", "iterations"),
     ("Iterations against θ", "theta", "iterations"),
-    ("Iterations against n", "n", "iterations"),
 ]
 
 
 def report(results: Results) -> str:
     comparison, iterations = compare(results.records), MEASURES["iterations"]
+    labels = joined([results]).labels
     statistics = [of_statistics.summary_table(comparison, MEASURES[value]) for value in ("iterations", "cpu")]
     statistics += [of_statistics.paired_table(comparison, iterations)] if len(comparison.columns) > 1 else []
-    tables = [results_table(comparison, value, results.name, results.pending) for value in ("iterations", "cpu")]
-    failures = _failures(results, comparison)
+    tables = [results_table(comparison, value, results.pending, labels) for value in ("iterations", "cpu")]
+    failures, shown = _failures(results, comparison), of_results.own_labels(comparison, labels)
     sections = {
         "Summary": _overview(results, comparison) + "".join(map(html.render, statistics)),
-        "Figures": "".join(_figure(title, chart) for title, chart in _charts(comparison)),
+        "Figures": "".join(
+            _figure(title, replace(chart, shown=chart.shown or shown)) for title, chart in _charts(comparison, labels)
+        ),
         "Tables": "<p>Click a header to sort.</p>\n" + "".join(map(html.render, tables)),
         "Failures": html.render(failures) if failures.lines else "<p>Every run is solved.</p>\n",
         "Settings": "".join(map(html.render, _settings(results, comparison))),
@@ -58,10 +63,22 @@ def _overview(results: Results, comparison: Comparison) -> str:
     )
 
 
-def _charts(comparison: Comparison) -> Iterator[tuple[str, Chart]]:
+def _charts(comparison: Comparison, labels: Labels) -> Iterator[tuple[str, Chart]]:
     for title, kind, value in _FIGURES:
         with suppress(InputError):  # the results do not have what this figure needs
             yield title, of_results.KINDS[kind](comparison, MEASURES[value])
+    for family in dict.fromkeys(row.problem.partition("(")[0] for row in comparison.rows):
+        with suppress(InputError):  # a line through unrelated problems would mean nothing
+            sizes = replace(comparison, rows=[row for row in comparison.rows if row.problem.startswith(f"{family}(")])
+            yield f"Iterations against n on {family}", of_results.against_n(sizes, MEASURES["iterations"])
+    for name in dict.fromkeys(
+        key for column in comparison.columns if column.kernel for key, _ in column.kernel.parameters
+    ):
+        with suppress(InputError):
+            yield (
+                f"Iterations against {name}",
+                of_parameters.against_parameter(comparison, MEASURES["iterations"], name, labels),
+            )
     if specs := list(dict.fromkeys(column.kernel for column in comparison.columns if column.kernel)):
         with suppress(InputError):
             yield (
@@ -71,7 +88,7 @@ def _charts(comparison: Comparison) -> Iterator[tuple[str, Chart]]:
 
 
 def _figure(title: str, chart: Chart) -> str:
-    source = base64.b64encode(drawing.draw(chart, "svg")).decode()
+    title, source = escape(title), base64.b64encode(drawing.draw(chart, "svg")).decode()
     image = f'<img alt="{title}" src="data:image/svg+xml;base64,{source}">'
     return f"<figure><figcaption>{title}</figcaption>{image}</figure>\n"
 

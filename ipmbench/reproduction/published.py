@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 from ipmbench.common.errors import unknown
 from ipmbench.common.files import shipped
 from ipmbench.engine.settings import Value, read_setting
+from ipmbench.kernels.spec import KernelSpec
 
 STATED, INFERRED = SETS = ("stated", "inferred")  # of settings: as the source states them, and as its counts imply
 _MARKED_LINE = re.compile(r"(?m)^[ -]*([^#\n]+?) +# (inferred|assumed)\b")
@@ -51,6 +52,13 @@ class Experiment:
     def kernel(self, column: str) -> str:
         """The kernel that is run for a printed column."""
         return str(sources()[self.source].get("run_as", {}).get(column, column))
+
+    def subscript(self, spec: KernelSpec) -> str | None:
+        """Of the source's own symbol for a kernel."""
+        lists = sources()[self.source].get("symbols", [])
+        known: dict[str, str] = next((symbols for symbols in lists if self.table in symbols["tables"]), {})
+        pattern = known.get(spec.label) or known.get(spec.name)
+        return str(pattern).format(**dict(spec.parameters)) if pattern else None
 
     def problems(self, printed: str) -> list[str]:
         """The names under which a printed problem may have been run."""

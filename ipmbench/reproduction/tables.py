@@ -1,15 +1,32 @@
 """A source's table in its own layout, with our counts beside each printed one."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ipmbench.experiments.records import kernel_of
+from ipmbench.experiments.engine_version import engine_version
+from ipmbench.experiments.records import Record, kernel_of
+from ipmbench.kernels.spec import KernelSpec
 from ipmbench.reports import statistics
 from ipmbench.reports.comparison import compare
 from ipmbench.reports.tables import phrases
+from ipmbench.reports.tables.captions import in_words
 from ipmbench.reports.tables.of_results import results_table
-from ipmbench.reports.tables.table import EMPTY, FAILED, Cell, Header, Line, Phrase, Sentence, Table, plain, words
+from ipmbench.reports.tables.table import (
+    EMPTY,
+    FAILED,
+    Cell,
+    Header,
+    Line,
+    Phrase,
+    Sentence,
+    Table,
+    plain,
+    whole_name,
+    words,
+)
 from ipmbench.reproduction import timings, verdicts
+from ipmbench.reproduction.published import Experiment, sources
 from ipmbench.reproduction.rerun import Pair, Rerun
 from ipmbench.reproduction.side_by_side import SideBySide, side_by_side
 
@@ -22,7 +39,8 @@ def rerun_tables(reruns: Sequence[Rerun]) -> list[Table]:
     for experiment in dict.fromkeys(rerun.experiment for rerun in reruns):
         sets = list({rerun.config: rerun for rerun in reruns if rerun.experiment == experiment}.values())
         if not experiment.cells:
-            tables.append(results_table(compare(sets[0].records), "iterations", experiment.title))
+            table = results_table(compare(sets[0].records), "iterations")
+            tables.append(replace(table, caption=(Phrase(f"{experiment.title}. "), *table.caption)))
         elif experiment.layout.get("times_only"):
             tables += map(timings.timing_table, sorted(sets, key=lambda rerun: rerun.config != experiment.config))
         else:
@@ -33,45 +51,86 @@ def rerun_tables(reruns: Sequence[Rerun]) -> list[Table]:
 def _counts_table(sets: list[Rerun]) -> Table:
     experiment, grids = sets[0].experiment, [side_by_side(rerun) for rerun in sets]
     printed, ours = _printed_cells(grids[0]), [_our_cells(grid) for grid in grids]
-    legend = [sentence for rerun in sets for sentence in _legend(rerun, several=len(sets) > 1)]
     if len(sets) == 1:
-        caption = f"{experiment.title}: {grids[0].measure.title}, ours and printed."
-        return _laid_out(sets[0], caption, {"ours": ours[0], "printed": printed}, legend)
-    caption = f"{experiment.title}: {grids[0].measure.title} under the stated settings, as printed, and as inferred."
-    table = _laid_out(sets[0], caption, {"stated": ours[0], "printed": printed, "inferred": ours[1]}, legend)
-    # In CSV, "ours" is the count of the table's own config, as it always was.
-    own = [rerun.config for rerun in sets].index(experiment.config)
-    parts = {"ours": ours[own], "printed": printed, sets[1 - own].settings: ours[1 - own]}
-    return replace(table, in_csv=_laid_out(sets[0], caption, parts, legend))
+        caption, parts = "ours and printed", {"ours": ours[0], "printed": printed}
+        in_csv = parts
+    else:
+        caption = "under the stated settings, as printed, and under the inferred settings"
+        parts = {"stated": ours[0], "printed": printed, "inferred": ours[1]}
+        own = [rerun.config for rerun in sets].index(experiment.config)  # whose counts scripts know as "ours"
+        in_csv = {"ours": ours[own], "printed": printed, sets[1 - own].settings: ours[1 - own]}
+    records = [record for rerun in sets for record in rerun.records]
+    legend = [words("n/a: the problem is not available.")] * any(pair.record is None for pair in sets[0].pairs)
+    headers, runs = _headers(grids[0], experiment)
+    citation = sources()[experiment.source]["citation"]
+    return replace(
+        _laid_out(sets[0], headers, parts),
+        preface=[words(f"A rerun of Table {experiment.table} of {citation}, by ipmbench {engine_version()}.")],
+        caption=words(f"{experiment.title}: {grids[0].measure.title}, {caption}."),
+        legend=[*legend, *phrases.status_legend(list({record["key"]: record for record in records}.values()))],
+        afterword=[
+            *_kernels(headers, runs),
+            *(_settings(rerun, len(sets) > 1) for rerun in sets),
+            _verdict(sets, grids),
+        ],
+        in_csv=_laid_out(sets[0], [header._replace(shown="") for header in headers], in_csv),
+    )
 
 
-def _laid_out(rerun: Rerun, caption: str, parts: dict[str, CellGrid], legend: list[Sentence]) -> Table:
-    grid, layout = side_by_side(rerun), rerun.experiment.layout
-    headers = [_header(grid, j) for j in range(len(grid.columns))]
-    stub, names = _stub(grid, layout.get("theta_first", False))
+def _laid_out(rerun: Rerun, headers: list[Header], parts: dict[str, CellGrid]) -> Table:
+    layout = rerun.experiment.layout
+    stub, names = _stub(side_by_side(rerun), layout.get("theta_first", False))
     cells = [list(zip(*rows, strict=True)) for rows in zip(*parts.values(), strict=True)]
-    if layout.get("kernels_down"):
-        rows = [[words(header.label)] for header in headers]
+    if is_turned := layout.get("kernels_down"):
+        rows = [[whole_name(header)] for header in headers]
         headers = [_row_as_header(stub, name) for name in names]
         stub, names, cells = [Phrase("kernel")], rows, [list(column) for column in zip(*cells, strict=True)]
     lines = [Line(name, [cell for group in row for cell in group]) for name, row in zip(names, cells, strict=True)]
-    return Table(words(caption), stub, headers, lines, legend=legend, parts=tuple(parts))
+    return Table((), stub, headers, lines, parts=tuple(parts), best_of="column" if is_turned else "row")
 
 
-def _legend(rerun: Rerun, several: bool) -> list[Sentence]:
+def _kernels(headers: list[Header], runs: list[Record]) -> list[Sentence]:
+    """Each family's symbols and our names, and then its formula."""
+    families: dict[str, tuple[KernelSpec, list[Sentence]]] = {}
+    for header, spec in zip(headers, map(kernel_of, runs), strict=True):
+        if spec:
+            named = (*header.name, Phrase(f" is {spec.label}")) if header.shown else words(spec.label)
+            families.setdefault(spec.name, (spec, []))[1].append(named)
+    return [
+        (
+            *in_words(list(dict.fromkeys(names))),
+            Phrase(": "),
+            Phrase("ψ(t) = ", r"\psi(t) ="),
+            Phrase(" "),
+            phrases.formula_of(spec),
+            Phrase("."),
+        )
+        for spec, names in families.values()
+    ]
+
+
+def _settings(rerun: Rerun, several: bool) -> Sentence:
     comparison, grid = compare(rerun.records), side_by_side(rerun)
     by_row = [key for key in comparison.row_settings if key != "theta" or grid.rows[0][1] is None]
-    settings = [
-        Phrase(f"The {rerun.settings} settings." if several else "Settings."),
+    cut_off = f" A printed count of {rerun.cut_off} or more is taken as a run that did not finish."
+    return (
+        Phrase(f"The {rerun.settings} settings." if several else "The settings."),
         *phrases.all_settings(comparison),
         *_stated_by_row(rerun, by_row, len(grid.rows) > 1),
-    ]
-    notes = [f"Not in the source: {rerun.unstated}."] * (rerun.unstated != "none")
-    notes += ["n/a: the problem is not available."] * any(pair.record is None for pair in rerun.pairs)
-    notes += [f"A printed count of {rerun.cut_off} or more is taken as a run that did not finish."] * bool(
-        rerun.cut_off
+        Phrase(
+            f" Not in the source, but {rerun.unstated}." * (rerun.unstated != "none") + cut_off * bool(rerun.cut_off)
+        ),
     )
-    return [settings, *map(words, notes), *phrases.status_legend(rerun.records), words(verdicts.sentence(grid))]
+
+
+def _verdict(sets: list[Rerun], grids: list[SideBySide]) -> Sentence:
+    if len(sets) == 1:
+        return words(f"Verdict: {verdicts.sentence(grids[0])}")
+    each = (
+        f"Under the {rerun.settings} settings, {verdicts.sentence(grid)}"
+        for rerun, grid in zip(sets, grids, strict=True)
+    )
+    return words("Verdict. " + " ".join(each))
 
 
 def _stated_by_row(rerun: Rerun, keys: list[str], by_problem: bool) -> Sentence:
@@ -84,13 +143,25 @@ def _stated_by_row(rerun: Rerun, keys: list[str], by_problem: bool) -> Sentence:
     return sentence
 
 
-def _header(grid: SideBySide, j: int) -> Header:
-    record = next(pair.record for row in grid.pairs if (pair := row[j]) and pair.record)
-    name, spec = grid.columns[j], kernel_of(record)
-    if spec and spec.label == name:
-        return Header(name, phrases.kernel_name(spec), phrases.kernel_parameters(spec))
-    detail = (*phrases.stated({"theta": record["theta"]}), Phrase(f", {record['kernel']}"))
-    return Header(f"{name} ({plain(detail)})", words(name), detail)
+def _headers(grid: SideBySide, experiment: Experiment) -> tuple[list[Header], list[Record]]:
+    """With a run of each column."""
+    runs = [
+        next(pair.record for row in grid.pairs if (pair := row[j]) and pair.record) for j in range(len(grid.columns))
+    ]
+    headers = [_header(name, run, experiment) for name, run in zip(grid.columns, runs, strict=True)]
+    symbols = Counter(header.name for header in headers)
+    return [h._replace(detail=()) if h.shown and symbols[h.name] == 1 else h for h in headers], runs
+
+
+def _header(name: str, run: Record, experiment: Experiment) -> Header:
+    spec = kernel_of(run)
+    if not spec or spec.label != name:
+        detail = (*phrases.stated({"theta": run["theta"]}), Phrase(f", {run['kernel']}"))
+        return Header(f"{name} ({plain(detail)})", words(name), detail)
+    if subscript := experiment.subscript(spec):
+        symbol = Phrase(f"ψ_{subscript}", rf"\psi_{{\mathrm{{{subscript}}}}}")
+        return Header(name, (symbol,), phrases.kernel_parameters(spec), f"{symbol.text} = {name}")
+    return Header(name, phrases.kernel_name(spec), phrases.kernel_parameters(spec))
 
 
 def _stub(grid: SideBySide, theta_first: bool) -> tuple[list[Phrase], list[list[Sentence]]]:
@@ -105,7 +176,7 @@ def _stub(grid: SideBySide, theta_first: bool) -> tuple[list[Phrase], list[list[
 
 def _row_as_header(stub: list[Phrase], name: list[Sentence]) -> Header:
     parts = [(title, Phrase(" = "), *text) if title.math else text for title, text in zip(stub, name, strict=True)]
-    return Header(", ".join(map(plain, parts)), *parts)
+    return Header(", ".join(map(plain, parts)), parts[0], parts[1] if len(parts) > 1 else ())
 
 
 def _our_cells(grid: SideBySide) -> CellGrid:

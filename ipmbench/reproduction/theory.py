@@ -1,7 +1,6 @@
 """The sources' tables of theory: printed bounds beside the fitted ones, and printed signs beside `check-kernel`'s."""
 
 import csv
-import math
 from collections import Counter
 from collections.abc import Sequence
 from functools import cache
@@ -14,10 +13,6 @@ from ipmbench.reports.tables.table import DASH, Table, simple_table
 from ipmbench.reproduction.published import chosen_sources, sources
 
 _NEAR = 0.04  # between two powers: the lower terms of a bound still weigh this much at the fitted sizes
-_UPDATES = {  # θ and τ
-    "large": (lambda n: 0.5, lambda n: float(n)),
-    "small": (lambda n: 0.5 / math.sqrt(n), lambda n: 1.0),
-}
 _BOUNDS_LEGEND = [
     "A bound is shown without its factor log(n/ε). Both powers are fitted over n = 1e6 to 1e10, where a factor log n "
     f"adds 0.05, and they agree within {_NEAR}. Ours is that of `ipmbench bound`, with θ = 1/2 and τ = n for a large "
@@ -83,7 +78,7 @@ def _judge_bound(spec: KernelSpec, update: str, printed: str) -> Judged:
     power = bounds.fitted_power([formula.evaluate(tree, spec.values_at(n)) for n in bounds.FITTED_SIZES])
     if spec.family and spec.family.fails:
         return Judged([f"{power:.3f}", DASH], "not eligible, so the scheme gives no bound")
-    fitted = bounds.growth_exponent(spec, *_UPDATES[update])
+    fitted = bounds.growth_exponent(spec, *bounds.UPDATES[update])
     verdict = (
         "agrees" if abs(power - fitted) <= _NEAR else "valid but loose" if power > fitted else "below the scheme's"
     )

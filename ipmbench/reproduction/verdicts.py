@@ -85,7 +85,7 @@ def ranking(grid: SideBySide) -> str:
 def sentence(grid: SideBySide) -> str:
     t = total(cell_tallies(grid).values())
     return (
-        f"Verdict: of {t.cells} cells, {t.exact} are exact, {t.within_10} within 10% and {t.within_20} within 20%. "
+        f"of {t.cells} cells, {t.exact} are exact, {t.within_10} within 10% and {t.within_20} within 20%. "
         f"Failures: {t.ours_fails} only ours, {t.printed_fails} only printed, {t.both_fail} on both sides. "
         + f"Not available: {t.not_available}. " * bool(t.not_available)
         + f"Ranking of the kernels: {ranking(grid)}."

@@ -79,7 +79,7 @@ def test_guerdouh_table_1_3_and_resuming():
     assert (found["cells"], found["exact"], logged("results/reproduce")) == ("84", "84", 84)
     assert "newton_matrix = each-outer, shortest_step = 1e-9" in found["not in the source"]
     page = cli("reproduce", "--table", "1.3").stdout
-    assert (page.split().count("stated") > 6, page.count("Verdict: of 84 cells, 84 are exact")) == (True, 2)
+    assert (page.split().count("stated") > 6, page.replace("\n", " ").count("of 84 cells, 84 are exact")) == (True, 2)
     header = cli("reproduce", "--table", "1.3", "--format", "csv").stdout.partition("\n")[0]
     assert header.startswith("theta,problem,log ours,log printed,log inferred,")
     assert logged("results/reproduce") == 168

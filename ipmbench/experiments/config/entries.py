@@ -28,6 +28,7 @@ class Entry(NamedTuple, Generic[Subject]):
     subject: Subject
     axes: Axes
     place: Place | None
+    label: str = ""  # for tables and figures; it is no part of a run
 
 
 def require_grid_size(runs: int, place: Place | None) -> None:
@@ -101,6 +102,14 @@ def options_of(node: Pairs) -> dict[str, Node]:
 def split_off_settings(options: dict[str, Node], parameters: Collection[str] = ()) -> Axes:
     keys = [key for key in options if plain_key(key) in SETTINGS and key not in parameters]
     return {plain_key(key): read_axis(plain_key(key), options.pop(key)) for key in keys}
+
+
+def split_off_label(options: dict[str, Node], parameters: Collection[str] = ()) -> str:
+    keys = [key for key in options if plain_key(key) == "label" and key not in parameters]
+    label = single_text(options.pop(keys[0]), "label") if keys else Text("", None)
+    if not label.text.isprintable() or len(label.text) > 200:
+        raise InputError("a label is one short line; put LaTeX in single quotes", label.place)
+    return label.text
 
 
 def combinations(options: dict[str, Node], others: Collection[str] = ()) -> Iterator[dict[str, str]]:

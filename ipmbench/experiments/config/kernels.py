@@ -10,6 +10,7 @@ from ipmbench.experiments.config.entries import (
     name_and_options,
     options_of,
     single_text,
+    split_off_label,
     split_off_settings,
     with_arguments,
 )
@@ -36,8 +37,10 @@ def kernel_entries(node: Node) -> Iterator[Entry[KernelSpec]]:
         name, options = name_and_options(node, "kernels")
     elif name.lower() not in CATALOGUE:
         raise InputError(_HOW)
-    axes = split_off_settings(options)
-    return (Entry(parse_kernel(with_arguments(name, choice)), axes, node.place) for choice in combinations(options))
+    axes, label = split_off_settings(options), split_off_label(options)
+    return (
+        Entry(parse_kernel(with_arguments(name, choice)), axes, node.place, label) for choice in combinations(options)
+    )
 
 
 def _own(
@@ -45,5 +48,5 @@ def _own(
 ) -> Iterator[Entry[KernelSpec]]:
     with located(text.place):
         psi = read_psi(text.text, options, defines, text.place)
-    axes = split_off_settings(options, psi.names())
-    return (Entry(own_kernel(str(psi), name, choice), axes, place) for choice in combinations(options))
+    axes, label = split_off_settings(options, psi.names()), split_off_label(options, psi.names())
+    return (Entry(own_kernel(str(psi), name, choice), axes, place, label) for choice in combinations(options))

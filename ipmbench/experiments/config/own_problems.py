@@ -10,7 +10,14 @@ import numpy as np
 from ipmbench.common import limits
 from ipmbench.common.errors import InputError, Place, located, quote, unknown, warnings_at
 from ipmbench.engine.settings import SETTINGS
-from ipmbench.experiments.config.entries import Entry, by_key, combinations, single_text, split_off_settings
+from ipmbench.experiments.config.entries import (
+    Entry,
+    by_key,
+    combinations,
+    single_text,
+    split_off_label,
+    split_off_settings,
+)
 from ipmbench.experiments.config.nodes import Items, Node, Pairs, Text
 from ipmbench.formulas import call_syntax, formula, matrices, parsing
 from ipmbench.formulas.matrix_functions import Matrix, Workspace, scalar
@@ -18,8 +25,8 @@ from ipmbench.problems import named_arrays
 from ipmbench.problems.checked_arrays import ArrayError
 from ipmbench.problems.model import Problem
 
-_ARRAYS = {name for shape in named_arrays.SHAPES for name in shape.names}
-_VECTORS = {name for name in _ARRAYS if name.islower()}
+ARRAYS = {name for shape in named_arrays.SHAPES for name in shape.names}
+_VECTORS = {name for name in ARRAYS if name.islower()}
 _MOST_CONSTRAINTS = 5000  # that one expression in k may give
 
 
@@ -58,7 +65,7 @@ class OwnProblem:
 def is_own_problem(node: Node) -> bool:
     if not isinstance(node, Pairs):
         return False
-    return any(key.text in ("name", *_ARRAYS) and not isinstance(value, Pairs) for key, value in node.pairs)
+    return any(key.text in ("name", *ARRAYS) and not isinstance(value, Pairs) for key, value in node.pairs)
 
 
 def own_entries(node: Pairs, default_name: str | None) -> Iterator[Entry[OwnProblem]]:
@@ -66,10 +73,11 @@ def own_entries(node: Pairs, default_name: str | None) -> Iterator[Entry[OwnProb
     name = single_text(given.pop("name"), "name").text if "name" in given else default_name
     if not name or not name.isprintable():
         raise InputError("your own problem needs a name on one line: {name: NAME, A: ..., b: ..., c: ...}")
+    label = split_off_label(given)
     used = set().union(*(matrices.names_in(text) for value in given.values() for text in _texts(value)))
-    axes = split_off_settings(given, used | _ARRAYS)
+    axes = split_off_settings(given, used | ARRAYS)
     parameters = {
-        key: value for key, value in given.items() if key in used and key not in _ARRAYS and _is_numbers(value)
+        key: value for key, value in given.items() if key in used and key not in ARRAYS and _is_numbers(value)
     }
     shape = named_arrays.shape_of(given)
     for key, value in given.items():
@@ -79,8 +87,8 @@ def own_entries(node: Pairs, default_name: str | None) -> Iterator[Entry[OwnProb
     definitions = {key: value for key, value in given.items() if key not in parameters}
     for choice in combinations(parameters):
         values = {key: call_syntax.constant(text) for key, text in choice.items()}
-        label = call_syntax.join_call(name, {key: formula.number_text(value) for key, value in values.items()})
-        yield Entry(OwnProblem(label, shape, definitions, values, node.place), axes, node.place)
+        full_name = call_syntax.join_call(name, {key: formula.number_text(value) for key, value in values.items()})
+        yield Entry(OwnProblem(full_name, shape, definitions, values, node.place), axes, node.place, label)
 
 
 def _texts(node: Node) -> Iterator[str]:

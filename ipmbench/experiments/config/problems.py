@@ -12,11 +12,12 @@ from ipmbench.experiments.config.entries import (
     as_list,
     combinations,
     name_and_options,
+    split_off_label,
     split_off_settings,
     with_arguments,
 )
 from ipmbench.experiments.config.nodes import Node, Pairs, Text, from_yaml
-from ipmbench.experiments.config.own_problems import OwnProblem, is_own_problem, own_entries
+from ipmbench.experiments.config.own_problems import ARRAYS, OwnProblem, is_own_problem, own_entries
 from ipmbench.formulas import call_syntax
 from ipmbench.problems.families.catalogue import Recipe
 from ipmbench.problems.lookup import ProblemFile, find_problems
@@ -29,19 +30,32 @@ def problem_entries(node: Node, folder: Path) -> Iterator[Entry[Source]]:
     if isinstance(node, Text) and node.problem:
         yield Entry(node.problem, {}, node.place)
         return
+    node = _with_name_in_front(node)
     if isinstance(node, Pairs) and is_own_problem(node):
         yield from (Entry[Source](*entry) for entry in own_entries(node, None))
         return
     name, options = name_and_options(node, "problems")
-    axes = split_off_settings(options)
+    axes, label = split_off_settings(options), split_off_label(options)
     if options and not call_syntax.split_call(name):
         raise unknown("setting", next(iter(options)), SETTINGS)
     for choice in combinations(options):
         for source in find_problems(with_arguments(name, choice), folder):
             if isinstance(source, ProblemFile) and source.path.suffix.lower() in (".yaml", ".yml"):
-                yield from (Entry[Source](own.subject, own.axes | axes, own.place) for own in _in_file(source))
+                yield from (
+                    Entry[Source](own.subject, own.axes | axes, own.place, label or own.label)
+                    for own in _in_file(source)
+                )
             else:
-                yield Entry(source, axes, node.place)
+                yield Entry(source, axes, node.place, label)
+
+
+def _with_name_in_front(node: Node) -> Node:
+    """`{name: ef1, label: …}`, which has no arrays, is `ef1: {label: …}`."""
+    if not isinstance(node, Pairs) or any(key.text in ARRAYS for key, _ in node.pairs):
+        return node
+    names = [value for key, value in node.pairs if key.text == "name" and isinstance(value, Text)]
+    others = Pairs([(key, value) for key, value in node.pairs if key.text != "name"], node.place)
+    return Pairs([(names[0], others)], node.place) if len(names) == 1 else node
 
 
 def _in_file(file: ProblemFile) -> Iterator[Entry[OwnProblem]]:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from ipmbench.common import limits
 from ipmbench.common.errors import InputError, Place, located, unknown, visible
@@ -32,10 +33,15 @@ class Config:
         def settings(axes: Axes) -> dict[str, list[Value]]:
             return {key: list(axis.values) for key, axis in axes.items()}
 
+        def own(entry: Entry[Any]) -> dict[str, object]:
+            return {**settings(entry.axes), **({"label": entry.label} if entry.label else {})}
+
         return {
             "name": self.name,
-            "problems": [{"name": entry.subject.name, **settings(entry.axes)} for entry in self.problems],
-            "kernels": [{"name": e.subject.label, "psi": e.subject.psi, **settings(e.axes)} for e in self.kernels],
+            "problems": [{"name": entry.subject.name, **own(entry)} for entry in self.problems],
+            "kernels": [
+                {"name": entry.subject.label, "psi": entry.subject.psi, **own(entry)} for entry in self.kernels
+            ],
             **settings(self.axes),
         }
 

@@ -1,6 +1,7 @@
 """One run in this very process: what a worker does, and what `solve` does without a time limit."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from ipmbench.common import threads
 from ipmbench.engine.progress import Observer
@@ -20,6 +21,6 @@ def execute(
     observer: Observer | None = None,
     on_start: Callable[[], None] = lambda: None,
 ) -> Result:
-    kernel = kernel_at(spec, max(n, 1)) if spec else None
+    kernel = kernel_at(replace(spec, normalised=bool(settings.get("normalise"))), max(n, 1)) if spec else None
     with threads.one_thread():
         return solve(problem, kernel, settings_at(settings, n), observer, on_start)

@@ -13,6 +13,10 @@ from ipmbench.kernels.kernel import Kernel, at, kernel_at
 from ipmbench.kernels.spec import KernelSpec
 
 FITTED_SIZES = (10**6, 10**7, 10**8, 10**9, 10**10)
+UPDATES = {  # θ and τ at each n, for the bound of a large and of a small update
+    "large": (lambda n: 0.5, lambda n: float(n)),
+    "small": (lambda n: 0.5 / math.sqrt(n), lambda n: 1.0),
+}
 _LEVELS = 40  # values of Ψ between τ and Ψ₀
 _GAMMAS = np.linspace(0.005, 1, 200)
 

@@ -4,6 +4,7 @@ import itertools
 import math
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
+from functools import lru_cache
 
 import numpy as np
 
@@ -19,24 +20,30 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(40)
 
 def lookalikes(spec: KernelSpec, n: int) -> list[tuple[KernelSpec, float]]:
     """Pairs (built-in, c) with ψ = c·built-in to nine digits at seven points, the simplest first."""
-    try:
-        wanted = list(_values(spec, n))
-    except InputError:
+    if not factor_between(spec, spec, n):  # it has no value at one of the points
         return []
     found, numbers = [], _candidates(spec, n)
     for family in CATALOGUE.values():
         for other in _members(family, numbers) if family is not spec.family else ():
-            with suppress(InputError, ZeroDivisionError):
-                ratios = (mine / theirs for mine, theirs in zip(wanted, _values(other, n), strict=True))
-                factor = next(ratios)
-                if (
-                    factor > 0
-                    and all(math.isclose(r, factor, rel_tol=1e-9) for r in ratios)
-                    and not other.outside_range(n)
-                ):
-                    found.append((other, float(f"{factor:.9g}")))
-                    break
+            if (factor := factor_between(spec, other, n)) and not other.outside_range(n):
+                found.append((other, factor))
+                break
     return sorted(found, key=lambda pair: len(pair[0].parameters))
+
+
+def factor_between(spec: KernelSpec, other: KernelSpec, n: int) -> float | None:
+    """The c > 0 with ψ = c·other, if there is one."""
+    with suppress(InputError, ZeroDivisionError):
+        ratios = (mine / theirs for mine, theirs in zip(_remembered_values(spec, n), _values(other, n), strict=True))
+        factor = next(ratios)
+        if factor > 0 and all(math.isclose(ratio, factor, rel_tol=1e-9) for ratio in ratios):
+            return float(f"{factor:.9g}")
+    return None
+
+
+@lru_cache(maxsize=1)
+def _remembered_values(spec: KernelSpec, n: int) -> list[float]:
+    return list(_values(spec, n))
 
 
 def _candidates(spec: KernelSpec, n: int) -> list[str]:

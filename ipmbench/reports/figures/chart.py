@@ -1,11 +1,12 @@
 """A figure as data."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from ipmbench.common.spreadsheet import csv_text
+from ipmbench.reports.tables.table import Sentence
 
 
 class Panel(NamedTuple):
@@ -25,6 +26,8 @@ class Chart:
     panels: Sequence[Panel]
     log_x: bool = False
     note: str = ""
+    joins_gaps: bool = False  # a line passes over the x at which its series has no value
+    shown: Mapping[str, Sentence] = field(default_factory=dict)  # users' own labels, by the name of a series or a bar
 
     def csv(self) -> str:
         """For pgfplots, which cannot read a quoted comma: a comma in a name becomes a semicolon."""

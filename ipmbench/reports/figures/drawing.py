@@ -11,8 +11,10 @@ import matplotlib
 import numpy as np
 from matplotlib import ticker
 from matplotlib.figure import Figure
+from matplotlib.mathtext import MathTextParser
 
 from ipmbench.reports.figures.chart import Chart, Panel
+from ipmbench.reports.tables.table import plain
 
 _COLOURS = ("#000000", "#0072b2", "#d55e00", "#007a5a", "#a8487f", "#8a6d00", "#555555")
 _DASHES = ("-", (0, (5, 2)), (0, (1, 1.2)), (0, (6, 1.5, 1, 1.5)))
@@ -53,13 +55,31 @@ def _short(label: str) -> str:
     return label if len(label) <= 48 else label[:45] + "..."
 
 
+def _set_label(text: Any, chart: Chart, name: str) -> None:
+    """Only mathematics that was understood is set as such. Any other $ is escaped."""
+    if name not in chart.shown:
+        text.set_text(_short(name))
+        return
+    source = "".join(f"${p.math}$" if p.math else p.text.replace("$", r"\$") for p in chart.shown[name])
+    try:
+        MathTextParser("path").parse(source)
+    except ValueError:  # Matplotlib knows less than LaTeX
+        text.set_text(plain(chart.shown[name]))
+    else:
+        text.set(text=source, parse_math=True)
+
+
 def _bars(chart: Chart) -> Figure:
     figure = Figure(figsize=(6.2, 1.2 + 0.25 * len(chart.x)), layout="constrained")
     axes, panel, left = figure.subplots(), chart.panels[0], np.zeros(len(chart.x))
     for (name, values), shade in zip(panel.series.items(), ("#333333", "#cccccc"), strict=True):
         axes.barh(range(len(values)), values, left=left, label=name, color=shade, edgecolor="black", linewidth=0.5)
         left = left + values
-    axes.set_yticks(range(len(chart.x)), [_short(str(label)) for label in chart.x])
+    axes.set_yticks(range(len(chart.x)), list(map(str, chart.x)))
+    texts = axes.get_yticklabels()
+    for text, bar in zip(texts, chart.x, strict=True):
+        _set_label(text, chart, str(bar))
+    axes.set_yticklabels([text.get_text() for text in texts])
     axes.set(xlabel=panel.y_label, xlim=(0, 100), ylim=(len(chart.x) - 0.4, -0.6))
     axes.grid(False, axis="y")
     figure.legend(loc="outside upper right", ncols=2)
@@ -84,7 +104,9 @@ def _lines(chart: Chart) -> Figure:
         for axes, panel in zip(row, panels, strict=True):
             lines = _panel(axes, chart, panel, group)
         if chart.style != "path":  # labels given outright, since Matplotlib hides those that start with _
-            row[-1].legend(lines, map(_short, group), loc="center left", bbox_to_anchor=(1.01, 0.5))
+            legend = row[-1].legend(lines, group, loc="center left", bbox_to_anchor=(1.01, 0.5))
+            for text, name in zip(legend.get_texts(), group, strict=True):
+                _set_label(text, chart, name)
     return figure
 
 
@@ -110,7 +132,8 @@ def _panel(axes: Any, chart: Chart, panel: Panel, shown: Sequence[str]) -> list[
             "markerfacecolor": "none",
         }
         if chart.style in ("points", "path") and (len(x) < 40 or len(panel.series) == 1):
-            lines += axes.plot(x, y, **style, **marker)
+            known = ~np.isnan(y) if chart.joins_gaps else slice(None)
+            lines += axes.plot(x[known], y[known], **style, **marker)
             continue
         # Markers at even distances, staggered so that curves which coincide can still be told apart.
         share = (np.arange(5) + (k + 0.5) / len(shown)) / 5

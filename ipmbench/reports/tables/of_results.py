@@ -1,13 +1,16 @@
 """The table that papers print: problems and θ down, kernels across."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
-from ipmbench.common.errors import InputError, warn
+from ipmbench.common.errors import InputError, unknown, warn
 from ipmbench.engine.settings import value_at
 from ipmbench.experiments.records import Record
 from ipmbench.reports import statistics
 from ipmbench.reports.comparison import MEASURES, Column, Comparison, Measure
 from ipmbench.reports.tables import phrases
+from ipmbench.reports.tables.captions import caption_and_notes
+from ipmbench.reports.tables.labels import Labels
 from ipmbench.reports.tables.of_statistics import complete_rows
 from ipmbench.reports.tables.table import EMPTY, FAILED, Cell, Line, Phrase, Sentence, Table, words
 
@@ -17,34 +20,69 @@ _BOUND_LEGEND = (
 )
 
 
-def results_table(comparison: Comparison, value: str, name: str, pending: int = 0) -> Table:
-    measures = [MEASURES[key] for key in {"both": ("iterations", "cpu"), "bound": ("iterations",)}.get(value, (value,))]
-    grids = [comparison.values(measure) for measure in measures]
-    body = [_cells(comparison, measure, grid) for measure, grid in zip(measures, grids, strict=True)]
-    footers = [_footer(comparison, measure, grid) for measure, grid in zip(measures, grids, strict=True)]
-    if value == "bound":
-        body.append(
-            [[_bound(c, r) for c, r in zip(comparison.columns, row.records, strict=True)] for row in comparison.rows]
-        )
-        footers.append({title: [EMPTY] * len(cells) for title, cells in footers[0].items()})
+_PARTS = {"iterations": "it.", "cpu": "s", "newton-steps": "inner", "outer": "outer", "bound": "bound"}
+_SHORTHANDS = {"both": ["iterations", "cpu"], "inner": ["newton-steps"]}
+NO_LABELS = Labels()
+
+
+def values_named(text: str) -> list[str]:
+    """`outer,inner`, or a single value."""
+    names = [name.strip().lower() for name in text.split(",")]
+    for name in names:
+        if name not in (*_PARTS, *_SHORTHANDS):
+            raise unknown("value", name, [*_PARTS, *_SHORTHANDS])
+    values = list(dict.fromkeys(value for name in names for value in _SHORTHANDS.get(name, [name])))
+    return ["iterations", "bound"] if values == ["bound"] else values
+
+
+def results_table(
+    comparison: Comparison, value: str, pending: int = 0, labels: Labels = NO_LABELS, transpose: bool = False
+) -> Table:
+    table = _upright(comparison, values_named(value), pending, labels)
+    by_names = _with_names(table, comparison) if labels != NO_LABELS else None  # scripts know the runs by these
+    if transpose:
+        table, by_names = table.transposed("kernel"), by_names and by_names.transposed("kernel")
+    return replace(table, in_csv=by_names)
+
+
+def _with_names(table: Table, comparison: Comparison) -> Table:
+    lines = [
+        line._replace(stub=[words(row.problem), *line.stub[1:]])
+        for line, row in zip(table.lines, comparison.rows, strict=True)
+    ]
+    return replace(table, headers=phrases.headers(comparison.columns, NO_LABELS), lines=lines)
+
+
+def _upright(comparison: Comparison, values: list[str], pending: int, labels: Labels) -> Table:
+    measures = {value: MEASURES[value] for value in values if value != "bound"}
+    grids = {value: comparison.values(measure) for value, measure in measures.items()}
+    body = {value: _cells(comparison, measures[value], grid) for value, grid in grids.items()}
+    footers = {value: _footer(comparison, measures[value], grid) for value, grid in grids.items()}
+    first = next(iter(measures))
+    if "bound" in values:
+        body["bound"] = [list(map(_bound, comparison.columns, row.records)) for row in comparison.rows]
+        footers["bound"] = {title: [EMPTY] * len(cells) for title, cells in footers[first].items()}
 
     lines = []
-    for row, *parts in zip(comparison.rows, *body, strict=True):
+    for i, row in enumerate(comparison.rows):
         stub = [(phrases.setting_value(*pair),) for pair in zip(comparison.row_settings, row.settings, strict=True)]
-        lines.append(Line([words(row.problem), *stub], side_by_side(parts)))
+        lines.append(Line([labels.problem(row.problem), *stub], side_by_side([body[value][i] for value in values])))
     blank = [()] * len(comparison.row_settings)
-    title = " and ".join(measure.title for measure in measures) + " and their bounds" * (value == "bound")
+    titles = [measures[value].title if value in measures else "their bounds" for value in values]
+    caption, notes = caption_and_notes(comparison, titles, labels)
     return Table(
-        caption=(Phrase(f"{name}: {title}."), *phrases.all_settings(comparison)),
+        caption=caption,
         stub=[Phrase("problem"), *map(phrases.setting_name, comparison.row_settings)],
-        headers=[phrases.header(column) for column in comparison.columns],
+        headers=phrases.headers(comparison.columns, labels),
         lines=lines,
-        footer=[Line([words(key), *blank], side_by_side([footer[key] for footer in footers])) for key in footers[0]],
+        footer=[Line([words(key), *blank], side_by_side([footers[v][key] for v in values])) for key in footers[first]],
         legend=[
-            *_legend(comparison, measures, grids[0], pending),
-            *[words(_BOUND_LEGEND)] * (value == "bound"),
+            *phrases.definitions(comparison.columns, labels),
+            *_legend(comparison, list(measures.values()), grids[first], pending),
+            *[words(_BOUND_LEGEND)] * ("bound" in values),
+            *notes,
         ],
-        parts={"both": ("it.", "s"), "bound": ("it.", "bound")}.get(value, ("",)),
+        parts=[_PARTS[value] for value in values] if len(values) > 1 else ("",),
     )
 
 
@@ -80,10 +118,10 @@ def _footer(comparison: Comparison, measure: Measure, grid: statistics.Grid) -> 
 def _legend(comparison: Comparison, measures: list[Measure], grid: statistics.Grid, pending: int) -> Iterator[Sentence]:
     full = sum(None not in row.records for row in comparison.rows)
     totalled, common = statistics.common_ground(complete_rows(comparison, measures[0]), len(comparison.columns))
-    every = "every column" if len(totalled) == len(comparison.columns) else "every column with a total"
+    every = "every kernel" if len(totalled) == len(comparison.columns) else "every kernel with a total"
     yield words(
-        f"The total is over the rows that {every} solves ({len(common)} of {len(grid)}). "
-        "Wins are the share of rows in which a column is best; a tie counts for all who share it."
+        f"The total is over the cases that {every} solves ({len(common)} of {len(grid)}). "
+        "Wins are the share of cases in which a kernel is best; a tie counts for all who share it."
     )
     yield from phrases.status_legend([record for row in comparison.rows for record in row.records])
     if full < len(grid):
@@ -92,7 +130,6 @@ def _legend(comparison: Comparison, measures: list[Measure], grid: statistics.Gr
         yield words(phrases.REPEATED)
     for caution in cautions(comparison, measures, pending):
         yield words(f"Caution: {caution}.")
-    yield from phrases.definitions(comparison.columns)
 
 
 def cautions(comparison: Comparison, measures: Sequence[Measure], pending: int) -> list[str]:
@@ -116,9 +153,10 @@ def _bound(column: Column, record: Record | None) -> Cell:
         if column.kernel and column.method == "generic" and record["pairs"]:
             n = max(record["n"], 1)
             bounds.require_eligible(column.kernel, n)
+            spec = replace(column.kernel, normalised=bool(record["normalise"]))
             epsilon = float(value_at("epsilon", record["epsilon"], n) or 0)
             steps = bounds.bound(
-                column.kernel, n, record["theta_value"], record["tau_value"], epsilon, record["pairs"]
+                spec, n, record["theta_value"], record["tau_value"], epsilon, record["pairs"]
             ).iterations
             return Cell(str(steps) if steps < 1e9 else f"{steps:.2e}")
     except InputError:

@@ -1,6 +1,7 @@
 """How settings, kernels and runs are put in a table."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections import Counter
+from collections.abc import Collection, Iterable, Mapping, Sequence
 
 from ipmbench.engine.endings import FINISHED, Status
 from ipmbench.engine.settings import SETTINGS, Value
@@ -8,7 +9,8 @@ from ipmbench.experiments.records import Record
 from ipmbench.formulas import formula, parsing, typeset
 from ipmbench.kernels.spec import KernelSpec
 from ipmbench.reports.comparison import Column, Comparison, Measure, RowValue
-from ipmbench.reports.tables.table import EMPTY, FAILED, Cell, Header, Phrase, Sentence, words
+from ipmbench.reports.tables import labels
+from ipmbench.reports.tables.table import EMPTY, FAILED, Cell, Header, Phrase, Sentence, plain, words
 
 REPEATED = "A run whose method ignores a row's setting stands, and counts, in the row of each of its values."
 _LONG_FORMULA = 30  # characters; a header may cut such a formula short
@@ -48,15 +50,15 @@ def stated(settings: Mapping[str, Value]) -> Sentence:
     return [phrase for group in phrases for phrase in group][1:]
 
 
-def all_settings(comparison: Comparison) -> Sentence:
+def all_settings(comparison: Comparison, leaving_out: Collection[str] = ()) -> Sentence:
     """Every setting that is not in the rows, method by method."""
     sentence: list[Phrase] = []
     for method in dict.fromkeys(column.method for column in comparison.columns):
         columns = [column for column in comparison.columns if column.method == method]
         shared = {k: v for k, v in columns[0].settings.items() if all(c.settings.get(k) == v for c in columns)}
-        sentence += [Phrase(f" Method {method}: "), *stated(shared)]
+        sentence += [Phrase(f" Method {method}: "), *stated({k: v for k, v in shared.items() if k not in leaving_out})]
         for column in columns:
-            if own := {key: value for key, value in column.settings.items() if key not in shared}:
+            if own := {key: value for key, value in column.settings.items() if key not in (*shared, *leaving_out)}:
                 sentence += [Phrase(f"; for {column.label}, "), *stated(own)]
         sentence.append(Phrase("."))
     return sentence
@@ -74,21 +76,46 @@ def kernel_parameters(spec: KernelSpec) -> Sentence:
     return (Phrase(", ".join(map("=".join, shown)), r",\,".join(math)),) if shown else ()
 
 
-def header(column: Column) -> Header:
+def header(column: Column, own_label: str = "", with_parameters: bool = True) -> Header:
     note = words(column.note) if column.note else ()
     if not column.kernel:
         return Header(column.label, (Phrase({"highs": "HiGHS"}.get(column.method, column.method.title())), *note))
-    return Header(column.label, (*kernel_name(column.kernel), *note), kernel_parameters(column.kernel))
+    if not own_label:
+        return Header(column.label, (*kernel_name(column.kernel), *note), kernel_parameters(column.kernel))
+    name, detail = (*labels.sentence(own_label), *note), kernel_parameters(column.kernel) if with_parameters else ()
+    return Header(column.label, name, detail, plain(name) + (f" ({plain(detail)})" if detail else ""))
 
 
-def definitions(columns: Iterable[Column]) -> list[Sentence]:
-    """The formula of each of the user's own kernels."""
-    specs = {(c.kernel.name, c.kernel.psi): c.kernel for c in columns if c.kernel and not c.kernel.built_in}
-    return [
-        (*kernel_name(spec), Phrase(": ψ(t) = " + spec.psi, "(t) = " + typeset.latex(spec.tree)), Phrase("."))
-        for spec in specs.values()
-        if spec.name != spec.psi or len(spec.psi) > _LONG_FORMULA
-    ]
+def headers(columns: Sequence[Column], own: labels.Labels) -> list[Header]:
+    """A label that several kernels share has their parameters under it."""
+    uses = Counter(own.kernels.values())
+    texts = [own.kernels.get(column.kernel.label, "") if column.kernel else "" for column in columns]
+    return [header(column, text, uses[text] > 1) for column, text in zip(columns, texts, strict=True)]
+
+
+def formula_of(spec: KernelSpec) -> Phrase:
+    return Phrase(spec.psi, typeset.latex(spec.tree))
+
+
+def definitions(columns: Iterable[Column], own: labels.Labels) -> list[Sentence]:
+    """The formula of each of the user's own kernels, and of each one whose name a label hides."""
+    uses, found = Counter(own.kernels.values()), dict[tuple[str, str], Sentence]()
+    for spec in (column.kernel for column in columns if column.kernel):
+        if label := own.kernels.get(spec.label, ""):
+            values = kernel_parameters(spec) if uses[label] == 1 else ()
+            equation = Phrase(": ψ(t) =", "(t) =" if "psi" in label else r":\ \psi(t) =")
+            found[label, spec.psi] = (
+                *labels.sentence(label),
+                equation,
+                Phrase(" "),
+                formula_of(spec),
+                *(Phrase(" with "), *values) * bool(values),
+                Phrase("."),
+            )
+        elif not spec.built_in and (spec.name != spec.psi or len(spec.psi) > _LONG_FORMULA):
+            equation = Phrase(": ψ(t) = " + spec.psi, "(t) = " + typeset.latex(spec.tree))
+            found[spec.name, spec.psi] = (*kernel_name(spec), equation, Phrase("."))
+    return list(found.values())
 
 
 def run_cell(record: Record | None, measure: Measure, best: float | None) -> Cell:

@@ -11,6 +11,7 @@ class Phrase(NamedTuple):
     text: str
     math: str | None = None
     is_kernel: bool = False  # set as ψ with the text as its subscript
+    stands_for: Sequence["Phrase"] = ()  # what is set in its place, where a format can
 
 
 Sentence = Sequence[Phrase]
@@ -20,12 +21,18 @@ class Header(NamedTuple):
     label: str  # in one piece, for plain formats
     name: Sentence  # neighbours with the same name share it
     detail: Sentence = ()
+    shown: str = ""  # in place of the label, except in CSV: the user's own label, or a source's symbol
+
+    @property
+    def title(self) -> str:
+        return self.shown or self.label
 
 
 class Cell(NamedTuple):
     text: str
     best: bool = False
     mark: str = ""
+    math: str | None = None  # the text in LaTeX's math mode
 
 
 DASH = "-"
@@ -46,6 +53,11 @@ class Table:
     footer: Sequence[Line] = ()
     legend: Sequence[Sentence] = ()
     parts: Sequence[str] = field(default=("",))  # what stands side by side under each header
+    best_of: str = "row"  # what a bold cell is the best of
+    preface: Sequence[Sentence] = ()  # paragraphs before the table
+    afterword: Sequence[Sentence] = ()  # and after it
+    reference: str = ""  # for LaTeX's \label
+    width: float | None = None  # in points, that LaTeX may use
     in_csv: "Table | None" = None  # stands in for this table in CSV, whose columns keep the names that scripts know
 
     def pieces(self, widths: Sequence[float], room: float) -> Iterator["Table"]:
@@ -73,9 +85,29 @@ class Table:
             )
             last = line.stub[0]
 
+    def transposed(self, corner: str) -> "Table":
+        """The footer's lines become the last columns."""
+        size, lines = len(self.parts), (*self.lines, *self.footer)
+        headers = [self._as_header(line.stub) for line in lines]
+        rows = [
+            Line([whole_name(header)], [cell for line in lines for cell in line.cells[j * size : (j + 1) * size]])
+            for j, header in enumerate(self.headers)
+        ]
+        best_of = "column" if self.best_of == "row" else "row"
+        return replace(
+            self, stub=[Phrase(corner)], headers=headers, lines=rows, footer=(), best_of=best_of, in_csv=None
+        )
+
+    def _as_header(self, stub: Sequence[Sentence]) -> Header:
+        named = [
+            (title, Phrase(" = "), *text) for title, text in zip(self.stub[1:], stub[1:], strict=True) if plain(text)
+        ]
+        detail = tuple(phrase for sentence in named for phrase in (Phrase(", "), *sentence))[1:]
+        return Header(", ".join(map(plain, [stub[0], *named])), stub[0], detail)
+
     @property
     def flat_headers(self) -> list[str]:
-        return [f"{header.label} {part}".strip() for header in self.headers for part in self.parts]
+        return [f"{header.title} {part}".strip() for header in self.headers for part in self.parts]
 
 
 def _breaks(widths: Sequence[float], room: float) -> list[int]:
@@ -93,6 +125,18 @@ def words(text: str) -> Sentence:
 
 def plain(sentence: Sentence) -> str:
     return "".join(phrase.text for phrase in sentence)
+
+
+def whole_name(header: Header) -> Sentence:
+    """On one line. Its plain text is the header's title."""
+    detail = (Phrase(" ("), *header.detail, Phrase(")")) if header.detail else ()
+    return (Phrase(header.title, stands_for=(*header.name, *detail)),)
+
+
+def typeset(sentence: Sentence) -> Iterator[Phrase]:
+    """The phrases for a format that can set subscripts."""
+    for phrase in sentence:
+        yield from phrase.stands_for or [phrase]
 
 
 def simple_table(

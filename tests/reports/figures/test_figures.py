@@ -68,5 +68,5 @@ def test_the_report_is_whole_and_loads_nothing():
     cli("report")
     page = Path("results/old/report.html").read_text(encoding="utf-8")
     assert all(link.startswith(("data:", "#")) for link in re.findall(r'(?:src|href)="([^"]*)', page))
-    assert page.count("<img") == 5  # no figure against θ, whose values differ by problem
+    assert page.count("<img") == 4  # none against θ, whose values differ by problem, or across unrelated problems
     assert all(text in page for text in ("stopped at the limit of 3 steps", "openblas", "shift of 10", "line-search"))

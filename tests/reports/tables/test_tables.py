@@ -25,7 +25,7 @@ HOSTILE = ["a<i>&_b%", "=1+1", r"\input{x}$#^~[", "θé|*中", "@SUM(1)"]
 
 
 def rendered(records, name, value="iterations", standalone=False):
-    return formats.render([results_table(compare(records), value, "t")], name, standalone)
+    return formats.render([results_table(compare(records), value)], name, standalone)
 
 
 def test_a_table_by_hand():
@@ -143,8 +143,7 @@ def test_latex_compiles_and_fits_the_page(value):
 
 def footer(records):
     return [
-        [(cell.text, cell.best) for cell in line.cells]
-        for line in results_table(compare(records), "iterations", "t").footer
+        [(cell.text, cell.best) for cell in line.cells] for line in results_table(compare(records), "iterations").footer
     ]
 
 

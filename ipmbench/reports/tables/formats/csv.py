@@ -8,6 +8,9 @@ _NAMES = {"θ": "theta", "τ": "tau", "ε": "epsilon", "ξ": "xi"}
 
 def render(table: Table) -> str:
     table = table.in_csv or table
-    header = [*(_NAMES.get(phrase.text, phrase.text) for phrase in table.stub), *table.flat_headers]
+    header = [
+        *(_NAMES.get(phrase.text, phrase.text) for phrase in table.stub),
+        *(f"{h.label} {part}".strip() for h in table.headers for part in table.parts),
+    ]
     lines = (*table.lines, *table.footer)
     return csv_text([header, *([*map(plain, line.stub), *(c.text + c.mark for c in line.cells)] for line in lines)])

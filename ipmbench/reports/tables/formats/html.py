@@ -2,7 +2,7 @@
 
 from html import escape
 
-from ipmbench.reports.tables.table import DASH, Cell, Line, Sentence, Table
+from ipmbench.reports.tables.table import DASH, Cell, Line, Sentence, Table, typeset
 
 _STYLE = """
 body { font: 15px/1.45 system-ui, sans-serif; color: #1b1b1b; background: #fff }
@@ -41,7 +41,7 @@ for (const head of document.querySelectorAll("th[data-column]")) {
 
 
 def _sentence(sentence: Sentence) -> str:
-    return "".join(f"ψ<sub>{escape(p.text)}</sub>" if p.is_kernel else escape(p.text) for p in sentence)
+    return "".join(f"ψ<sub>{escape(p.text)}</sub>" if p.is_kernel else escape(p.text) for p in typeset(sentence))
 
 
 def _cell(cell: Cell, prose: bool) -> str:
@@ -74,10 +74,13 @@ def render(table: Table) -> str:
 
     footer = f"<tfoot>\n{''.join(map(row, table.footer))}</tfoot>\n" if table.footer else ""
     legend = "".join(f'<p class="legend">{_sentence(sentence)}</p>\n' for sentence in table.legend)
+    before, after = (
+        "".join(f"<p>{_sentence(text)}</p>\n" for text in texts) for texts in (table.preface, table.afterword)
+    )
     return (
-        f'<figure>\n<figcaption>{_sentence(table.caption)}</figcaption>\n<div class="scroll"><table>\n'
+        f'{before}<figure>\n<figcaption>{_sentence(table.caption)}</figcaption>\n<div class="scroll"><table>\n'
         f"<thead>{_head(table)}</thead>\n<tbody>\n{''.join(map(row, table.lines))}</tbody>\n{footer}</table></div>\n"
-        f"{legend}</figure>\n"
+        f"{legend}</figure>\n{after}"
     )
 
 

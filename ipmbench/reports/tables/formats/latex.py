@@ -1,183 +1,163 @@
-"""LaTeX with booktabs. A long table breaks over pages (longtable), and a wide one is split."""
+"""LaTeX with booktabs. A short table floats, and a long one breaks over pages between its groups of rows."""
 
 import itertools
-import re
-import unicodedata
 from collections.abc import Sequence
 
-from ipmbench.reports.tables.table import DASH, Cell, Line, Sentence, Table, plain
+from ipmbench.reports.tables.formats._latex_fitting import ARTICLE_WIDTH, FORMULA_ROOM, Fit, cell_width, fit, stacked
+from ipmbench.reports.tables.formats._latex_text import escape, sentence, width
+from ipmbench.reports.tables.table import DASH, Cell, Line, Phrase, Sentence, Table, words
 
-_ROOM = 94  # digits of \small in a line of 15 cm
-_PADDING = 1.8  # between columns, in digits
-_LONG = 32  # lines
-_LONGEST_NAME = 30
-_SPECIAL = {
-    **{character: f"\\{character}" for character in "&%$#_{}"},
-    **{"\\": r"\textbackslash{}", "^": r"\textasciicircum{}", "~": r"\textasciitilde{}", "|": r"\textbar{}"},
-    **{
-        "<": r"\textless{}",
-        ">": r"\textgreater{}",
-        '"': r"\texttt{\char34}",
-        "`": r"\`{}",
-        "[": "{[}",
-        "*": "{*}",
-    },
-    **{
-        "†": r"\dag{}",
-        "≤": r"$\le$",
-        "≥": r"$\ge$",
-        "−": "$-$",
-        "–": "--",
-        "√": r"$\surd$",
-        "ε": r"$\varepsilon$",
-    },
-}
-_GREEK = re.compile(
-    r"GREEK (SMALL) LETTER (?!OMICRON)(\w+)|GREEK (CAPITAL) LETTER (GAMMA|DELTA|THETA|LAMDA|XI|PI|SIGMA|PHI|PSI|OMEGA)"
-)
-_ACCENTS = dict(
-    zip(
-        "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327",
-        "`'^~=u.\"rHvc",
-        strict=True,
-    )
-)
+DOCUMENT_WIDTH = 472.0  # points, with the margins of `document`
+_FLOAT_HEIGHT = 480.0  # points, of the 550 that a page of a plain `article` has
+_LONGEST_GROUP = 20  # rows that are kept on one page
+# A float that is still waiting would otherwise come after this table, or land in the middle of it.
+_FLUSH_FLOATS = r"\expandafter\ifx\csname @deferlist\endcsname\empty\else\clearpage\fi"
 
 
-def escape(text: str) -> str:
-    return "".join(map(_character, text)).replace("--", "-{}-")
+def _wrapped(text: Sentence, layout: Fit, room: float = 1) -> str:
+    if width(text, layout.style.size) <= room * layout.wrapped_at:
+        return sentence(text)
+    return rf"\parbox[t]{{{room * layout.wrapped_at:.0f}pt}}{{\raggedright {sentence(text, breakable=True)}\strut}}"
 
 
-def _character(character: str) -> str:
-    if character in _SPECIAL:
-        return _SPECIAL[character]
-    if character.isascii():
-        return character if character.isprintable() else " "
-    if (greek := _GREEK.fullmatch(unicodedata.name(character, ""))) and "Α" <= character <= "ω":
-        name = (greek[2] or greek[4]).lower().replace("lamda", "lambda")
-        return f"$\\{name if greek[1] else name.title()}$"
-    decomposed = unicodedata.normalize("NFKD", character)
-    letter, accents = decomposed[0], decomposed[1:]
-    if letter.isascii() and letter.isalnum() and len(accents) <= 1 and all(a in _ACCENTS for a in accents):
-        return f"\\{_ACCENTS[accents[0]]}{{{letter}}}" if accents else letter
-    return f"(U+{ord(character):04X})"  # pdflatex has no glyph to rely on
-
-
-def _shortened(name: str) -> str:
-    return name if len(name) <= _LONGEST_NAME else f"{name[:12]}...{name[-15:]}"
-
-
-def _sentence(sentence: Sentence) -> str:
-    return "".join(
-        rf"$\psi_{{\mbox{{\scriptsize {escape(_shortened(p.text))}}}}}$"
-        if p.is_kernel
-        else f"${p.math}$"
-        if p.math
-        else escape(p.text)
-        for p in sentence
-    ).replace("$$", "${}$")
-
-
-def _cell(cell: Cell) -> str:
+def _cell(cell: Cell, layout: Fit) -> str:
+    if cell.math:
+        return _wrapped([Phrase(cell.text, cell.math)], layout, FORMULA_ROOM) + r"\rule[-1.4ex]{0pt}{4.2ex}"
+    if cell_width(cell, layout.style.size) > layout.wrapped_at:
+        return _wrapped(words(cell.text), layout)
     text = "--" if cell.text == DASH else escape(cell.text)
     mark = cell.mark and rf"\rlap{{\textsuperscript{{{escape(cell.mark)}}}}}"
     return (rf"\textbf{{{text}}}" if cell.best else text) + mark
 
 
-def _row(texts: Sequence[str]) -> str:
-    return " & ".join(texts) + r" \\"
-
-
-def _line(line: Line) -> str:
-    return _row([*map(_sentence, line.stub), *map(_cell, line.cells)])
+def _line(line: Line, layout: Fit) -> str:
+    return (
+        " & ".join([*(_wrapped(text, layout) for text in line.stub), *(_cell(cell, layout) for cell in line.cells)])
+        + r" \\"
+    )
 
 
 def _spanning(size: int, text: str) -> str:
     return rf"\multicolumn{{{size}}}{{c}}{{{text}}}" if size > 1 else text
 
 
-def _head(table: Table) -> list[str]:
+def _head(table: Table, layout: Fit) -> list[str]:
     size, column = len(table.parts), len(table.stub) + 1
     names, rules = [], []
     for name, group in itertools.groupby(table.headers, lambda header: header.name):
-        span = size * len(list(group))
-        names.append(_spanning(span, _sentence(name)))
+        span, lines = size * len(list(group)), [_wrapped(line, layout) for line in stacked(name)]
+        names.append(_spanning(span, lines[0] if len(lines) == 1 else r"\shortstack[r]{" + r"\\".join(lines) + "}"))
         rules += [rf"\cmidrule(lr){{{column}-{column + span - 1}}}"] * (span > 1)
         column += span
-    tiers = [names]
+    tiers, small = [names], r"\scriptsize" if layout.style.detail_size == 7 else r"\tiny"
     if any(header.detail for header in table.headers):
-        tiers.append([_spanning(size, rf"{{\scriptsize {_sentence(header.detail)}}}") for header in table.headers])
+        tiers.append([_spanning(size, rf"{{{small} {sentence(header.detail)}}}") for header in table.headers])
     if size > 1:
         tiers.append([escape(part) for part in table.parts] * len(table.headers))
-    stubs = [[""] * len(table.stub)] * (len(tiers) - 1) + [[_sentence([name]) for name in table.stub]]
-    first, *others = (_row([*stub, *tier]) for stub, tier in zip(stubs, tiers, strict=True))
+    stubs = [[""] * len(table.stub)] * (len(tiers) - 1) + [[sentence([name]) for name in table.stub]]
+    first, *others = (" & ".join([*stub, *tier]) + r" \\" for stub, tier in zip(stubs, tiers, strict=True))
     return [r"\toprule", first, *["".join(rules)] * bool(rules and others), *others, r"\midrule"]
 
 
-def _width(sentence: Sentence) -> float:
-    return sum(1.5 + 0.78 * len(_shortened(p.text)) if p.is_kernel else len(p.text) for p in sentence)
+def _body(table: Table, layout: Fit, may_break: bool) -> list[str]:
+    """If pages may break, they do so between the groups, and not before the last one's footer and notes."""
+    grouped, rows, kept = list(table.grouped()), [], 0
+    has_groups = any(starts for starts, _ in grouped)
+    for index, (starts, line) in enumerate(grouped):
+        kept = 1 if starts else kept + 1
+        is_near_end = index >= len(grouped) - 2
+        holds_on = is_near_end or (has_groups and not grouped[index + 1][0] and kept % _LONGEST_GROUP != 0)
+        rows += [*[r"\addlinespace"] * starts, _line(line, layout) + "*" * (may_break and holds_on)]
+    if table.footer:
+        rows += [r"\midrule", *(_line(line, layout) + "*" * may_break for line in table.footer)]
+    return rows
 
 
-def _pieces(table: Table) -> list[Table]:
-    lines, size = (*table.lines, *table.footer), len(table.parts)
-    stub = sum(
-        max([len(name.text), *(_width(line.stub[i]) for line in lines)]) + _PADDING for i, name in enumerate(table.stub)
+def _columns(table: Table, layout: Fit) -> str:
+    def is_prose(i: int) -> bool:
+        return any(
+            cell.math or cell_width(cell, layout.style.size) > layout.wrapped_at
+            for cell in (line.cells[i] for line in table.lines)
+        )
+
+    has_marks = any(line.cells and line.cells[-1].mark for line in table.lines)
+    cells = "".join("l" if is_prose(i) else "r" for i in range(len(table.flat_headers)))
+    return "@{}" + "l" * len(table.stub) + cells + (r"@{\hspace{3pt}}" if has_marks else "@{}")
+
+
+def _height(table: Table, layout: Fit, legend: Sequence[Sentence]) -> float:
+    room, size = table.width or ARTICLE_WIDTH, layout.style.size
+    rows = 3.0
+    for starts, line in table.grouped():
+        widest = max([*(width(text, size) for text in line.stub), *(cell_width(cell, size) for cell in line.cells)])
+        rows += 0.5 * starts + (1 if widest <= layout.wrapped_at else 1 + 1.3 * widest / layout.wrapped_at)
+    prose = 12 * (1 + width(table.caption, 9) * 1.2 / room) + 10 * (
+        1 + sum(width(note, 8) + 4 for note in legend) * 1.1 / room
     )
-    cells = [
-        max([len(part), *(len(line.cells[i].text) for line in lines)]) + _PADDING
-        for i, part in enumerate([*table.parts] * len(table.headers))
-    ]
-    widths = [
-        max(sum(cells[i * size : (i + 1) * size]), max(_width(h.name), 0.75 * len(plain(h.detail))) + _PADDING)
-        for i, h in enumerate(table.headers)
-    ]
-    return list(table.pieces(widths, _ROOM - stub))
+    return (size + 2) * (rows + len(table.footer) + 1) + prose
 
 
-def _piece(table: Table, caption: str, legend: str) -> list[str]:
-    columns, head = "l" * len(table.stub) + "r" * len(table.flat_headers), _head(table)
-    body = [text for starts, line in table.grouped() for text in (*[r"\addlinespace"] * starts, _line(line))]
-    body += [r"\midrule", *map(_line, table.footer)] if table.footer else []
-    notes = [rf"\par\smallskip\noindent{{\footnotesize\raggedright {legend}\par}}"] if legend else []
-    size = r"\small\setlength{\tabcolsep}{4pt}"
-    if len(body) <= _LONG:
-        tabular = [rf"\begin{{tabular}}{{{columns}}}", *head, *body, r"\bottomrule", r"\end{tabular}"]
+def _piece(table: Table, layout: Fit, caption: str, legend: Sequence[Sentence], floats: bool) -> list[str]:
+    columns, head = _columns(table, layout), _head(table, layout)
+    style = rf"{layout.style.command}\setlength{{\tabcolsep}}{{{layout.style.padding:g}pt}}\sloppy"
+    notes = r"\footnotesize\raggedright " + " ".join(sentence(note, breakable=True) for note in legend)
+    if floats:
+        tabular = [
+            rf"\begin{{tabular}}{{{columns}}}",
+            *head,
+            *_body(table, layout, False),
+            r"\bottomrule",
+            r"\end{tabular}",
+        ]
+        below = [rf"\par\smallskip{{{notes}\par}}"] * bool(legend)
         return [
-            r"\begin{table}[!htbp]",
-            rf"\centering{size}",
+            r"\begin{table}[!htp]",
+            rf"\centering{style}",
             caption + r"\smallskip",
             *tabular,
-            *notes,
+            *below,
             r"\end{table}",
         ]
-    opening = [
-        rf"\begingroup{size}\setlength{{\LTcapwidth}}{{\textwidth}}",
+    # The notes are the last row, in a box of no width, so that they stay with the table and do not stretch it.
+    box = rf"\makebox[0pt]{{\parbox[t]{{\linewidth}}{{\rule{{0pt}}{{10pt}}{notes}}}}}"
+    below = [
+        r"\noalign{\nobreak}",
+        rf"\multicolumn{{{len(table.stub) + len(table.flat_headers)}}}{{@{{}}c@{{}}}}{{{box}}} \\",
+    ]
+    return [
+        _FLUSH_FLOATS,
+        rf"\begingroup{style}\setlength{{\LTcapwidth}}{{\linewidth}}\setcounter{{LTchunksize}}{{200}}",
         rf"\begin{{longtable}}{{{columns}}}",
-        caption + r" \\",
+        caption.replace("{", r"{\normalsize ", 1) + r" \\",
+        *(*head, r"\endfirsthead", r"\caption[]{\normalsize continued} \\", *head, r"\endhead"),
+        *(r"\bottomrule", r"\endfoot", r"\endlastfoot"),
+        *(*_body(table, layout, True), r"\bottomrule", *below * bool(legend)),
+        r"\end{longtable}",
+        r"\endgroup",
     ]
-    repeated = [
-        *head,
-        r"\endfirsthead",
-        r"\caption[]{continued} \\",
-        *head,
-        r"\endhead",
-        r"\bottomrule",
-        r"\endfoot",
-    ]
-    return [*opening, *repeated, *body, r"\end{longtable}", *notes, r"\endgroup"]
 
 
 def render(table: Table) -> str:
-    pieces, lines = _pieces(table), [r"% Needs \usepackage{booktabs,longtable}"]
-    title = escape(table.caption[0].text) if table.caption else ""
-    for number, piece in enumerate(pieces, 1):
-        part = f" Part {number} of {len(pieces)}." * (len(pieces) > 1)
-        caption = rf"\caption[{{{title}{part}}}]{{{_sentence(table.caption) if number == 1 else title}{part}}}"
-        legend = list(map(_sentence, table.legend))
-        if legend and any(cell.best for line in table.lines for cell in line.cells):
-            legend.insert(0, "The best of each row is bold.")
-        lines += _piece(piece, caption, " ".join(legend))
-    return "\n".join(lines) + "\n"
+    layout = fit(table)
+    legend = list(layout.pieces[0].legend)
+    if legend and any(cell.best for line in table.lines for cell in line.cells):
+        legend.insert(0, words(f"The best of each {table.best_of} is bold."))
+    floats = not (table.preface or table.afterword) and _height(layout.pieces[0], layout, legend) <= _FLOAT_HEIGHT
+    lines = [r"% Needs \usepackage{booktabs,longtable}", *map(_paragraph, table.preface)]
+    for number, piece in enumerate(layout.pieces, 1):
+        if number == 1:
+            caption = rf"\caption{{{sentence(table.caption, breakable=True)}}}" + (
+                table.reference and rf"\label{{{table.reference}}}"
+            )
+        else:  # the further columns of the same table, under the same number
+            caption = r"\caption[]{further columns}"
+        block = _piece(piece, layout, caption, legend if number == len(layout.pieces) else [], floats)
+        lines += [*[r"\addtocounter{table}{-1}"] * (number > 1), *block]
+    return "\n".join([*lines, *map(_paragraph, table.afterword)]) + "\n"
+
+
+def _paragraph(text: Sentence) -> str:
+    return rf"\par\smallskip\noindent{{\small\raggedright {sentence(text, breakable=True)}\par}}"
 
 
 def document(body: str) -> str:
@@ -187,6 +167,4 @@ def document(body: str) -> str:
         r"\usepackage{booktabs,longtable}",
         r"\extrafloats{500}",
     ]
-    # A waiting float would otherwise land in the middle of a long table.
-    body = body.replace(r"\begingroup\small", "\\clearpage\n" + r"\begingroup\small")
     return "\n".join([*preamble, r"\begin{document}", body + r"\end{document}", ""])

@@ -23,4 +23,7 @@ def render(table: Table) -> str:
     alignment = ["left"] * len(table.stub) + ["right"] * len(table.flat_headers)
     grid = tabulate(rows, names, "pipe", disable_numparse=True, colalign=alignment if rows else None)
     legend = "\n".join(escape(plain(sentence)) for sentence in table.legend)
-    return "\n\n".join(filter(None, [escape(plain(table.caption)), grid, legend])) + "\n"
+    before, after = (
+        [escape(plain(text)) for text in texts] for texts in ([*table.preface, table.caption], table.afterword)
+    )
+    return "\n\n".join(filter(None, [*before, grid, legend, *after])) + "\n"

@@ -3,6 +3,7 @@
 import shutil
 import sys
 import textwrap
+from collections.abc import Iterable
 
 from ipmbench.reports.tables.table import Cell, Line, Table, plain
 
@@ -17,11 +18,16 @@ def render(table: Table) -> str:
     pieces = table.pieces(widths, room - sum(stubs)) if room else [table]
     legend = [plain(sentence) for sentence in table.legend]
     if any(cell.best for line in table.lines for cell in line.cells):
-        legend.insert(0, "*: the best of its row.")
-    caption, *notes = (
-        textwrap.fill(text, min(room or 100, 100), break_on_hyphens=False) for text in [plain(table.caption), *legend]
+        legend.insert(0, f"*: the best of its {table.best_of}.")
+
+    def filled(texts: Iterable[str]) -> str:
+        return "\n".join(textwrap.fill(text, min(room or 100, 100), break_on_hyphens=False) for text in texts)
+
+    before = [filled(map(plain, table.preface)), filled([plain(table.caption)])]
+    return (
+        "\n\n".join(filter(None, [*before, *map(_grid, pieces), filled(legend), filled(map(plain, table.afterword))]))
+        + "\n"
     )
-    return "\n\n".join(filter(None, [caption, *map(_grid, pieces), "\n".join(notes)])) + "\n"
 
 
 def _text(cell: Cell) -> str:
@@ -39,7 +45,7 @@ def _widths(table: Table) -> tuple[list[int], list[int]]:
             max([len(part) + 1, *(len(_text(line.cells[h * size + p])) for line in lines)]) + _GAP
             for p, part in enumerate(table.parts)
         ]
-        parts[0] += max(len(header.label) + 1 + _GAP - sum(parts), 0)
+        parts[0] += max(len(header.title) + 1 + _GAP - sum(parts), 0)
         columns += parts
     return stubs, columns
 
@@ -54,7 +60,7 @@ def _grid(table: Table) -> str:
     names = "".join(name.text.ljust(width) for name, width in zip(table.stub, stubs, strict=True))
     rows = [
         names
-        + "".join(f"{h.label} ".rjust(sum(columns[i * size : (i + 1) * size])) for i, h in enumerate(table.headers))
+        + "".join(f"{h.title} ".rjust(sum(columns[i * size : (i + 1) * size])) for i, h in enumerate(table.headers))
     ]
     if size > 1:
         rows.append(row(Line([()] * len(stubs), [Cell(part) for part in table.parts] * len(table.headers))))

@@ -1,0 +1,42 @@
+# The protocol of `ipmbench compare`, version 1. It never changes; a better one gets a new number.
+problems:
+  - ef1
+  - ef2
+  - ef3
+  - ef4
+  - ev1: {m: [10, 200]}
+  - ev2: {m: [10, 200]}
+  - ev3: {m: [10, 200]}
+  - ev4: {m: [10, 200]}
+  - random-lp: {m: [10, 40]}
+  - zerari1
+  - zerari2
+  - zerari3
+  - sdp2(m=5)
+  - cube(m=4)
+  - random-sdp(m=6,n=6)
+  - netlib/adlittle
+  - netlib/afiro
+  - netlib/blend
+  - netlib/kb2
+  - netlib/sc50a
+  - netlib/sc105
+  - netlib/scagr7
+  - netlib/share2b
+  - netlib/stocfor1
+  - sdplib/control1
+  - sdplib/truss1
+  - sdplib/truss4
+normalise: [true, false]
+step: [line-search(limit=2), damped(beta=0.9), damped(beta=0.6)]
+tau: [1, n]
+theta: [0.5, 0.9, 0.99]
+method: generic
+epsilon: 1e-8
+tolerance: 1e-6
+start: auto
+stop: accuracy
+count: newton
+scaling: true
+presolve: false
+max_iterations: 300

@@ -1,0 +1,144 @@
+"""Users' text in LaTeX, and how wide it will be."""
+
+import re
+import unicodedata
+
+from ipmbench.reports.tables.table import Sentence, typeset
+
+_LONGEST_NAME = 30
+_SPECIAL = {
+    **{character: f"\\{character}" for character in "&%$#_{}"},
+    **{"\\": r"\textbackslash{}", "^": r"\textasciicircum{}", "~": r"\textasciitilde{}", "|": r"\textbar{}"},
+    **{
+        "<": r"\textless{}",
+        ">": r"\textgreater{}",
+        '"': r"\texttt{\char34}",
+        "`": r"\`{}",
+        "[": "{[}",
+        "*": "{*}",
+    },
+    **{
+        "†": r"\dag{}",
+        "≤": r"$\le$",
+        "≥": r"$\ge$",
+        "−": "$-$",
+        "–": "--",
+        "√": r"$\surd$",
+        "ε": r"$\varepsilon$",
+        "′": "$'$",
+        "″": "$''$",
+        "…": r"\dots{}",
+    },
+}
+_GREEK = re.compile(
+    r"GREEK (SMALL) LETTER (?!OMICRON)(\w+)|GREEK (CAPITAL) LETTER (GAMMA|DELTA|THETA|LAMDA|XI|PI|SIGMA|PHI|PSI|OMEGA)"
+)
+_ACCENTS = dict(
+    zip(
+        "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327",
+        "`'^~=u.\"rHvc",
+        strict=True,
+    )
+)
+
+
+def escape(text: str) -> str:
+    return "".join(map(_character, text)).replace("--", "-{}-")
+
+
+def _character(character: str) -> str:
+    if character in _SPECIAL:
+        return _SPECIAL[character]
+    if character.isascii():
+        return character if character.isprintable() else " "
+    if (greek := _GREEK.fullmatch(unicodedata.name(character, ""))) and "Α" <= character <= "ω":
+        name = (greek[2] or greek[4]).lower().replace("lamda", "lambda")
+        return f"$\\{name if greek[1] else name.title()}$"
+    decomposed = unicodedata.normalize("NFKD", character)
+    letter, accents = decomposed[0], decomposed[1:]
+    if letter.isascii() and letter.isalnum() and len(accents) <= 1 and all(a in _ACCENTS for a in accents):
+        return f"\\{_ACCENTS[accents[0]]}{{{letter}}}" if accents else letter
+    return f"(U+{ord(character):04X})"  # pdflatex has no glyph to rely on
+
+
+def _shortened(name: str) -> str:
+    return name if len(name) <= _LONGEST_NAME else f"{name[:12]}...{name[-15:]}"
+
+
+def sentence(text: Sentence, breakable: bool = False) -> str:
+    """With `breakable`, a long word may break after its punctuation."""
+
+    def words(plain: str) -> str:
+        return "".join(escape(part) + r"\allowbreak{}" * (part[-1] != " " and len(plain) > 1) for part in _parts(plain))
+
+    return "".join(
+        rf"$\psi_{{\mbox{{\tiny {escape(_shortened(p.text))}}}}}$"
+        if p.is_kernel
+        else f"${p.math}$"
+        if p.math
+        else (words if breakable and max(map(len, p.text.split()), default=0) > _LONGEST_NAME else escape)(p.text)
+        for p in typeset(text)
+    ).replace("$$", "${}$")
+
+
+def _parts(text: str) -> list[str]:
+    return re.findall(r"[^/,_+\- ]{0,20}.", text, re.DOTALL)
+
+
+# Widths in ems of Computer Modern at 10 pt, rounded up. Its smaller sizes are wider for their height.
+_EMS = {
+    **dict.fromkeys("il.,:;!|'[]", 0.28),
+    **dict.fromkeys("fj -", 0.34),
+    **dict.fromkeys("rst()I", 0.4),
+    **dict.fromkeys("cez", 0.45),
+    **dict.fromkeys("0123456789ago/*", 0.5),
+    **dict.fromkeys("bdhknpquvxy", 0.56),
+    **dict.fromkeys("m%", 0.84),
+    **dict.fromkeys("MW", 1.03),
+}
+_EM_POINTS = {9: 9.25, 8: 8.5, 7: 8.0, 6: 7.4, 5: 6.9}
+_BOLD = 1.16
+_MATH_TOKEN = re.compile(r"\\[A-Za-z]+|\\.|\S")
+
+
+def text_width(text: str, size: int, bold: bool = False) -> float:
+    """In points."""
+    ems = sum(_EMS.get(c, 0.78 if c.isascii() or "(U+" not in escape(c) else 5.0) for c in text)
+    return ems * _EM_POINTS[size] * (_BOLD if bold else 1)
+
+
+def _math_ems(rest: list[str], in_script: bool = False, whole: bool = True) -> float:
+    """Of the tokens up to a closing brace, or of one item."""
+    ems = 0.0
+    while rest and (token := rest.pop()) != "}":
+        if token == "{":
+            ems += _math_ems(rest, in_script)
+        elif token in "_^":
+            ems += 0.06 + 0.85 * _math_ems(rest, True, whole=False)
+        elif token == r"\frac":
+            ems += 0.25 + 0.85 * max(_math_ems(rest, True, whole=False), _math_ems(rest, True, whole=False))
+        elif token in ("+", "-", "=", "<", ">", r"\le", r"\ge", r"\cdot", r"\times"):
+            ems += 0.8 if in_script else 1.35
+        elif token.startswith((r"\math", r"\left", r"\right", r"\hat", r"\bar", r"\tilde")):
+            ems += 0.1
+        elif re.fullmatch(r"\\(log|ln|exp|(sin|cos|tan|cot)h?|arctan|min|max)", token):
+            ems += 0.5 * len(token)
+        else:
+            ems += {r"\,": 0.17, r"\sqrt": 0.9, ",": 0.45}.get(token) or (
+                0.7 if len(token) > 1 else 1.08 * _EMS.get(token, 0.8)
+            )
+        if not whole:
+            break
+    return ems
+
+
+def width(text: Sentence, size: int) -> float:
+    """In points; never much too small."""
+    return sum(
+        0.75 * _EM_POINTS[size] + text_width(_shortened(p.text), 5)
+        if p.is_kernel
+        else _math_ems(_MATH_TOKEN.findall(p.math)[::-1]) * _EM_POINTS[size]
+        if p.math
+        else text_width(p.text, size)
+        for p in typeset(text)
+    )

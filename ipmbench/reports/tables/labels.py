@@ -1,0 +1,118 @@
+"""A user's label or caption. Between $ signs it may hold simple mathematics; anything else stays text."""
+
+import re
+import unicodedata
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+
+from ipmbench.reports.tables.table import Phrase, Sentence, words
+
+_GREEK = (
+    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon phi "
+    "chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega"
+)
+_SYMBOLS = {
+    **{
+        name: unicodedata.lookup(
+            f"GREEK {'SMALL' if name.islower() else 'CAPITAL'} LETTER {name.replace('mbda', 'mda')}"
+        )
+        for name in _GREEK.split()
+    },
+    **{
+        name: name
+        for name in ("log", "ln", "exp", "sin", "cos", "tan", "cot", "sinh", "cosh", "tanh", "coth", "min", "max")
+    },
+    **{"varepsilon": "ε", "varphi": "φ", "vartheta": "θ", "varrho": "ρ", "ell": "ℓ", "infty": "∞", "prime": "′"},
+    **{"le": "≤", "leq": "≤", "ge": "≥", "geq": "≥", "ne": "≠", "in": "∈", "to": "→", "approx": "≈", "pm": "±"},
+    **{"cdot": "·", "times": "×", "ast": "*", "star": "⋆", "dots": "…", "ldots": "…", ",": " ", ";": " ", " ": " "},
+    **{"{": "{", "}": "}", "%": "%", "_": "_", "lfloor": "⌊", "rfloor": "⌋"},
+}
+# Commands with an argument: the LaTeX that needs no package, and the plain text.
+_WITH_ARGUMENT = {
+    **{name: (name, "{}") for name in ("mathrm", "mathbf", "mathit", "mathsf", "mathtt", "mathcal", "overline")},
+    **{"text": ("mathrm", "{}"), "textrm": ("mathrm", "{}"), "operatorname": ("mathrm", "{}"), "sqrt": ("sqrt", "√{}")},
+    **{"hat": ("hat", "{}\u0302"), "tilde": ("tilde", "{}\u0303"), "bar": ("bar", "{}\u0304")},
+}
+_DEEPEST = 8
+
+
+@dataclass(frozen=True)
+class Labels:
+    """By the names that the records have."""
+
+    kernels: Mapping[str, str] = field(default_factory=dict)
+    problems: Mapping[str, str] = field(default_factory=dict)
+
+    def problem(self, name: str) -> Sentence:
+        return sentence(self.problems[name]) if name in self.problems else words(name)
+
+
+class _NotSimple(Exception):
+    pass
+
+
+def sentence(text: str) -> Sentence:
+    parts = text.split("$")
+    if len(parts) % 2 == 0:
+        return words(text)
+    return tuple(_math(part) if index % 2 else Phrase(part) for index, part in enumerate(parts) if part or index % 2)
+
+
+def _math(source: str) -> Phrase:
+    """The LaTeX is written afresh from what was understood, so nothing of the user's passes through unread."""
+    rest = re.findall(r"\\[A-Za-z]+|\\.|\S", source.replace(r"\rm ", ""))[::-1]
+    try:
+        pieces = list(_sequence(rest, depth=0))
+        if rest or not pieces:
+            raise _NotSimple
+    except _NotSimple:
+        return Phrase(f"${source}$")
+    return _joined(pieces)
+
+
+def _joined(pieces: list[Phrase]) -> Phrase:
+    return Phrase("".join(piece.text for piece in pieces), "".join(piece.math or "" for piece in pieces))
+
+
+def _sequence(rest: list[str], depth: int) -> Iterator[Phrase]:
+    while rest and rest[-1] != "}":
+        yield _item(rest, depth, is_argument=False) if rest[-1] not in "_^" else Phrase("", "{}")
+        marks = ""
+        while rest and rest[-1] in ("_", "^", "'"):
+            mark = rest.pop()
+            if mark == "'":
+                yield Phrase("′", "{}'" if marks else "'")
+                marks = "^"
+                continue
+            script = _item(rest, depth + 1)
+            yield Phrase(
+                mark + script.text, f"{'{}' * (mark in marks)}{mark}{{{script.math}}}"
+            )  # LaTeX refuses a second one
+            marks += mark
+
+
+def _item(rest: list[str], depth: int, is_argument: bool = True) -> Phrase:
+    token = rest.pop() if rest and depth < _DEEPEST else ""
+    if token == "{":
+        group = _joined(list(_sequence(rest, depth + 1)))
+        if not rest:
+            raise _NotSimple
+        rest.pop()
+        return Phrase(group.text, group.math if is_argument else f"{{{group.math}}}")
+    if re.fullmatch(r"[A-Za-z0-9+\-=<>()\[\]/|,.;:!*]", token):
+        return Phrase(token, token)
+    name = (
+        token[1:]
+        if token.startswith("\\")
+        else next((key for key, text in _SYMBOLS.items() if text == token != "_"), "")
+    )
+    if name in _SYMBOLS and token not in ("}", "%"):
+        return Phrase(_SYMBOLS[name], f"\\{name} ")
+    if name == "frac":
+        above, below = _item(rest, depth + 1), _item(rest, depth + 1)
+        texts = (part.text if part.text.isalnum() else f"({part.text})" for part in (above, below))
+        return Phrase("/".join(texts), rf"\frac{{{above.math}}}{{{below.math}}}")
+    if name not in _WITH_ARGUMENT:
+        raise _NotSimple
+    (command, pattern), argument = _WITH_ARGUMENT[name], _item(rest, depth + 1)
+    return Phrase(pattern.format(argument.text), f"\\{command}{{{argument.math}}}")

@@ -1,0 +1,138 @@
+"""Choosing, labelling and laying out a table, so that it needs no edit."""
+
+import csv
+import re
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+from support import cli, exported, write
+
+from ipmbench.kernels.catalogue import CATALOGUE
+from ipmbench.reports.tables import labels
+
+needs_latex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
+CONFIG = r"""
+problems: [{ef1: {label: Example 1}}, {ev1: {m: [5, 50]}}, cube(m=2)]
+kernels:
+  - log
+  - power: {q: [2, 3]}
+  - {name: mine, label: '$\psi_{\mathrm{new}}$', psi: "(t^2-1)/2 + (1/t-1)/2 - log(t)/2"}
+theta: [0.5, 0.9]
+"""
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    path = tmp_path_factory.mktemp("paper")
+    cli("run", write(path / "paper.yaml", CONFIG), "--out", path / "out")
+    return path / "out"
+
+
+@pytest.fixture(scope="module")
+def many(tmp_path_factory):
+    path = tmp_path_factory.mktemp("many")
+    config = (
+        f"problems: [ef1, ef2, {{ev1: {{m: [5, 1000]}}}}]\nkernels: {list(CATALOGUE)[:26]}\ntheta: [0.5, 0.9, 0.99]"
+    )
+    cli("run", write(path / "many.yaml", config), "--out", path / "out")
+    return path / "out"
+
+
+def rows(*arguments):
+    return list(csv.reader(cli("table", *arguments, "--format", "csv").stdout.splitlines()))
+
+
+def test_chosen_rows_and_columns_come_in_the_order_asked_for(folder):
+    found = rows(folder, "--kernel", "mine", "--kernel", "power", "--problem", "ev1*", "--where", "theta=0.9")
+    runs = {(r["problem"], r["kernel"]): str(r["iterations"]) for r in exported(folder) if r["theta"] == 0.9}
+    assert found[0][2:] == ["mine", "power(q=2)", "power(q=3)"]
+    assert found[1:-3] == [[p, "0.9", *(runs[p, k] for k in found[0][2:])] for p in ("ev1(m=5)", "ev1(m=50)")]
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [
+        (("--kernel", "exp"), "the runs have log"),
+        (("--where", "theta=0.7"), "the runs have 0.5, 0.9"),
+        (("--where", "theta"), "KEY=VALUE"),
+        (("--value", "outer,iner"), "inner"),
+        (("--label", "a}\\b"), "letters"),
+        (("--width", "wide"), "cm"),
+    ],
+)
+def test_a_choice_that_fits_nothing_is_refused(folder, flags, cause):
+    assert cause in cli("table", folder, *flags, status=2).stderr
+
+
+def test_transposing_keeps_every_cell(folder):
+    upright, turned = rows(folder), rows(folder, "--transpose")
+    assert [row[1:] for row in turned[1:]] == list(map(list, zip(*(row[2:] for row in upright[1:]), strict=True)))
+
+
+def test_several_values_side_by_side(folder):
+    run = exported(folder)[0]
+    assert rows(folder, "--value", "outer,newton-steps")[1][2:4] == [str(run["outer"]), str(run["newton_steps"])]
+
+
+def test_folders_are_joined(folder):
+    cli("run", write("other.yaml", "problems: ef1\nkernels: exp\ntheta: [0.5, 0.9]"), "--out", "other")
+    assert rows(folder, "other", "--problem", "ef1")[0][2:] == ["log", "power(q=2)", "power(q=3)", "mine", "exp(p=1)"]
+
+
+def test_the_caption_is_a_sentence_that_names_the_starts(folder):
+    latex = cli("table", folder, "--format", "latex", "--label", "tab:a").stdout
+    caption = re.search(r"\\caption\{(.*)\}\\label\{tab:a\}", latex)[1]
+    assert caption.startswith("Iterations of the generic primal-dual method with a line search")
+    assert "given starting point (the self-dual embedding for cube(m=2" in caption
+    assert ("auto" in latex, "Example 1" in latex, r"\mathrm{new}" in latex) == (False, True, True)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [r"$\input{x}$", r"$\def\a{b}$", "$a}{$", "$a^$", "$a%$", "$a#1$", r"$\catcode`a$", "$^^5cinput$", "$a", "$$"],
+)
+def test_other_latex_in_a_label_stays_text(text):
+    assert not any(phrase.math for phrase in labels.sentence(text))
+
+
+def test_simple_mathematics_has_a_plain_form():
+    assert [phrase.text for phrase in labels.sentence(r"new $\psi_{\mathrm{c}}(\frac{1}{2})$")] == ["new ", "ψ_c(1/2)"]
+
+
+def test_bibtex_names_what_the_runs_used(folder):
+    keys = re.findall(r"(?m)^@\w+\{([\w-]+),", cli("export", folder, "--format", "bibtex").stdout)
+    assert set(keys) == {"ipmbench", "elghami2005", "guerdouh2024", "zerari2022"}
+
+
+def test_iterations_against_a_parameter(folder):
+    cli("plot", "parameter", folder, "--problem", "ef1", "--where", "theta=0.9", "-o", "f.csv")
+    runs = {r["kernel"]: r["iterations"] for r in exported(folder) if (r["problem"], r["theta"]) == ("ef1", 0.9)}
+    points = list(csv.DictReader(Path("f.csv").read_text(encoding="utf-8").splitlines()))
+    assert [float(point["power"]) for point in points] == pytest.approx([runs["power(q=2)"], runs["power(q=3)"]])
+
+
+def overfull_boxes(*bodies):
+    preamble = r"\documentclass{article}\usepackage{booktabs,longtable}\begin{document}"
+    write("t.tex", "\n".join([preamble, *bodies, r"\end{document}"]))
+    subprocess.run(["pdflatex", "-interaction=batchmode", "-no-shell-escape", "t.tex"], check=True, capture_output=True)
+    return re.findall("Overfull.*|Float too large.*", Path("t.log").read_text(errors="replace"))
+
+
+@needs_latex
+@pytest.mark.parametrize("count", [3, 7, 26])
+def test_tables_fit_a_plain_article(many, count):
+    chosen = [word for name in list(CATALOGUE)[:count] for word in ("--kernel", name)]
+    ways = [(), ("--transpose",), ("--value", "both"), ("--value", "outer,inner", "--transpose")]
+    tables = [cli("table", many, *chosen, *flags, "--format", "latex").stdout for flags in ways]
+    assert overfull_boxes(*tables) == []
+    assert count > 7 or "further columns" not in tables[0]
+
+
+@needs_latex
+def test_labels_formulas_and_a_rerun_fit_a_plain_article(folder):
+    own = cli("table", folder, "--caption", r"50% of $\theta_1$ & \more", "--format", "latex").stdout
+    rerun = cli("reproduce", "guerdouh2024", "--table", "1.3", "--format", "latex").stdout
+    assert overfull_boxes(own, rerun, cli("list-kernels", "--format", "latex").stdout) == []
+    assert (rerun.count(r"\caption{"), rerun.count("Verdict")) == (1, 1)
