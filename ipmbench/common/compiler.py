@@ -5,7 +5,7 @@ Compiling is never part of a run's time. There is no fastmath, because counts mu
 
 from collections.abc import Callable
 from functools import partial
-from typing import Annotated, Any, NamedTuple, TypeVar
+from typing import Annotated, Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,14 +22,6 @@ Integer = int | np.integer  # an argument of a helper, which compiled code may t
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
-class Blas(NamedTuple):
-    """A routine of SciPy's BLAS or LAPACK, which compiled code calls with the addresses of its arguments."""
-
-    library: str
-    name: str
-    arguments: int
-
-
 def compiled(function: Function) -> Function:
     def first_call(*arguments: Any) -> Any:
         with clock.excluded():
@@ -43,6 +35,14 @@ def compiled(function: Function) -> Function:
     return stub
 
 
+def in_place(function: Function) -> Function:
+    """Like `compiled`, for a function that allocates nothing. A call then costs a third as much, which shows in the
+    time of a small problem, and so does compiling it."""
+    stub = compiled(function)
+    leaf(function)
+    return stub
+
+
 def helper(function: Function) -> Function:
     """A function that compiled code calls."""
     vars(function)["numba_options"] = {}
@@ -53,3 +53,18 @@ def leaf(function: Function) -> Function:
     """A helper that allocates nothing, and so need not count references to its arrays."""
     vars(function)["numba_options"] = {"_nrt": False}
     return function
+
+
+@leaf
+def dot(x: Floats, y: Floats) -> float:
+    """Over the length of x, with four partial sums in a fixed order: the compiler may not reorder a single one."""
+    a = b = c = d = 0.0
+    whole = np.uint64(len(x) - len(x) % 4)
+    for i in range(np.uint64(0), whole, np.uint64(4)):
+        a += x[i] * y[i]
+        b += x[i + np.uint64(1)] * y[i + np.uint64(1)]
+        c += x[i + np.uint64(2)] * y[i + np.uint64(2)]
+        d += x[i + np.uint64(3)] * y[i + np.uint64(3)]
+    for i in range(whole, np.uint64(len(x))):
+        a += x[i] * y[i]
+    return (a + b) + (c + d)

@@ -22,7 +22,7 @@ from numba.core import bytecode, compiler, registry, serialize
 from numba.core.runtime import rtsys
 
 from ipmbench.common import cache, notices
-from ipmbench.common.compiler import Blas
+from ipmbench.common.lapack import Routine
 
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
 _SCALARS = {float: numba.float64, int: numba.int64, bool: numba.boolean}
@@ -102,14 +102,14 @@ def _fingerprint(value: Any) -> str:
         return cache.key(value.__module__, value.__name__, value.numba_options, value.__defaults__, codes, used)
     if isinstance(value, type) and hasattr(value, "_fields"):
         return repr((value, [(name, _fingerprint(field)) for name, field in value.__annotations__.items()]))
-    if isinstance(value, Blas):
+    if isinstance(value, Routine):
         _link(value)
     if inspect.ismodule(value) and value.__name__.startswith("ipmbench"):
         raise TypeError(f"compiled code must import what it uses of {value.__name__} by name")
     return value.__name__ if inspect.ismodule(value) else repr(value)
 
 
-def _link(routine: Blas) -> None:
+def _link(routine: Routine) -> None:
     """A named symbol, unlike a pointer, can be cached with the code that calls it."""
     from numba.extending import get_cython_function_address
 
@@ -123,9 +123,8 @@ def _with_compiled_helpers(function: Any) -> Any:
 
 
 def _for_numba(value: Any) -> Any:
-    if isinstance(value, Blas):
-        signature = numba.types.void(*[numba.types.uintp] * value.arguments)
-        return numba.types.ExternalFunction(f"ipmbench_{value.name}", signature)
+    if isinstance(value, Routine):
+        return _fortran_call(value)
     return _compiled_helper(value) if hasattr(value, "numba_options") else value
 
 
@@ -133,3 +132,31 @@ def _for_numba(value: Any) -> Any:
 def _compiled_helper(function: Any) -> Any:
     options = _OPTIONS | function.numba_options | {"no_cpython_wrapper": True}
     return numba.njit(**options)(_with_compiled_helpers(function))
+
+
+@once
+def _fortran_call(routine: Routine) -> Any:
+    """Fortran takes every argument by its address. A letter is passed as its code, of which it reads the first byte."""
+    from llvmlite import ir
+    from numba.core import cgutils
+    from numba.extending import intrinsic
+
+    def generate(context: Any, builder: Any, signature: Any, packed: Any) -> Any:
+        addresses, address = [], ir.IntType(8).as_pointer()
+        for kind, value in zip(signature.args[0], cgutils.unpack_tuple(builder, packed[0]), strict=True):
+            if isinstance(kind, numba.types.Array):
+                addresses.append(context.make_array(kind)(context, builder, value).data)
+            else:
+                wanted = numba.float64 if isinstance(kind, numba.types.Float) else numba.int32
+                addresses.append(cgutils.alloca_once_value(builder, context.cast(builder, value, kind, wanted)))
+        info = cgutils.alloca_once_value(builder, ir.Constant(ir.IntType(32), 0))
+        addresses += [info] * (routine.library == "lapack")
+        shape = ir.FunctionType(ir.VoidType(), [address] * len(addresses))
+        function = cgutils.get_or_insert_function(builder.module, shape, f"ipmbench_{routine.name}")
+        builder.call(function, [builder.bitcast(pointer, address) for pointer in addresses])
+        return builder.load(info)
+
+    def call(_: Any, *arguments: Any) -> Any:
+        return numba.int32(numba.types.StarArgTuple.from_types(arguments)), generate
+
+    return intrinsic(call)

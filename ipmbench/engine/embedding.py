@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from ipmbench.common.compiler import Floats
+from ipmbench.common.compiler import Floats, dot, in_place
 from ipmbench.engine.endings import Stall
-from ipmbench.engine.linalg.sparse import plus
-from ipmbench.engine.newton_system import Direction
+from ipmbench.engine.linalg.solver import Direction, add
+from ipmbench.engine.linalg.sparse import put_plus, row_norms
 from ipmbench.engine.path_equations import PathEquations, Point
 from ipmbench.engine.standard_form import StandardForm
 
@@ -31,7 +31,8 @@ class Embedding(PathEquations):
         e = self.cone.identity()
         self.start = self.point(e, np.zeros(len(form.b)), e)
         self.b_bar, self.c_bar = self.residuals(self.start)
-        self.system.residual_size += float(np.linalg.norm(self.b_bar * self.system.row_weights))
+        self.right_side = np.empty_like(self.b_bar), np.empty_like(self.c_bar)
+        self.system.residual_size += float(np.linalg.norm(self.b_bar / row_norms(self.form.matrix)))
         self.c_bar[0] = -(self.form.c.dot(e) + 1)  # −z̄, so that (4) is N + c̄ᵀx − b̄ᵀy
 
     def weight(self, point: Point) -> float:
@@ -45,29 +46,42 @@ class Embedding(PathEquations):
 
     def linearise(self, point: Point) -> None:
         super().linearise(point)
-        self.factored, self.centre = point, point.scaling.diagonal(point.scaling.lam)
+        self.centre = point.scaling.diagonal(point.scaling.lam)
         # The direction with dt = t, as a correction to the point: a smaller and better posed system.
         self.r_d[0] = -2 * point.s[0]
-        correction = self.system.solve(self.r_p, self.r_d, -2 * self.centre, self.allowed_error)
-        self.homogeneous = correction.add(1.0, Direction(point.x, point.y, point.s, self.centre, self.centre))
-        self.pivot = self._normalisation(self.homogeneous.dx, self.homogeneous.dy)
+        self.homogeneous = self.system.solve(self.r_p, self.r_d, -2 * self.centre, self.allowed_error)
+        add(self.homogeneous, 1.0, Direction(point.x, point.y, point.s, self.centre, self.centre))
+        self.pivot = _normalisation(self.b_bar, self.c_bar, self.homogeneous.dx, self.homogeneous.dy)
 
     def measure_residuals(self, point: Point) -> None:
         super().measure_residuals(point)
         self.gap = point.gap
         self.allowed_error += _SHARE_OF_RESIDUAL * self.gap / self.cone.rank
-        self.drift = self.cone.rank + self._normalisation(point.x, point.y)
+        self.drift = self.cone.rank + _normalisation(self.b_bar, self.c_bar, point.x, point.y)
 
     def direction(self, g: Floats) -> Direction:
-        w = (self.gap + self.centre.dot(g)) / self.cone.rank  # after a full step
-        r_d = plus(self.r_d, -w, self.c_bar)
-        r_d[0] = g[0] * math.sqrt(self.factored.s[0] / self.factored.x[0])  # so that dt = 0 in this part
+        w = (self.gap + float(self.centre.dot(g))) / self.cone.rank  # after a full step
+        r_p, r_d = self.right_side
+        put_plus(self.r_p, -w, self.b_bar, r_p)
+        put_plus(self.r_d, -w, self.c_bar, r_d)
+        r_d[0] = g[0] / self.system.scaling.w[0]  # so that dt = 0 in this part
         size = max(1.0, abs(w) * self.cone.rank / self.gap)
-        fixed_t = self.system.solve(plus(self.r_p, -w, self.b_bar), r_d, g, size * self.allowed_error)
-        share = -(self.drift + self._normalisation(fixed_t.dx, fixed_t.dy)) / self.pivot
-        if not math.isfinite(share):
+        direction = self.system.solve(r_p, r_d, g, size * self.allowed_error)
+        if not math.isfinite(_normalise(direction, self.homogeneous, self.b_bar, self.c_bar, self.drift, self.pivot)):
             raise Stall("the embedding is singular")
-        return fixed_t.add(share, self.homogeneous)
+        return direction
 
-    def _normalisation(self, x: Floats, y: Floats) -> float:
-        return self.c_bar.dot(x) - self.b_bar.dot(y)
+
+@in_place
+def _normalisation(b_bar: Floats, c_bar: Floats, x: Floats, y: Floats) -> float:
+    return dot(c_bar, x) - dot(b_bar, y)
+
+
+@in_place
+def _normalise(
+    direction: Direction, homogeneous: Direction, b_bar: Floats, c_bar: Floats, drift: float, pivot: float
+) -> float:
+    """Add the share of the homogeneous direction that meets (4), and return it."""
+    share = -(drift + _normalisation(b_bar, c_bar, direction.dx, direction.dy)) / pivot
+    add(direction, share, homogeneous)
+    return share

@@ -28,7 +28,7 @@ class EachOuter(EachStep):
         self.equations.measure_residuals(point)
         g, delta = descent(self.kernel, point, mu)
         d = self.equations.direction(g * point.scaling.lam / self.kept.scaling.lam)
-        w = point.scaling.weights[0]  # the step rules see the direction in the current point's scaling
+        w = point.scaling.w  # the step rules see the direction in the current point's scaling
         return SearchLine(self.kernel, point, d._replace(scaled_dx=d.dx / w, scaled_ds=d.ds * w), mu, psi, delta)
 
 

@@ -1,46 +1,20 @@
-"""The Newton system, for any cone:  A dx = r_p,  Aᵀdy + ds = r_d,  scaled dx + scaled ds = g."""
+"""The Newton system, for any cone. `linalg` solves it roughly; here it is refined, or given to a sharper solver."""
 
 import math
-from typing import NamedTuple
+from collections.abc import Iterator
 
-from ipmbench.common.compiler import Floats, compiled
+from ipmbench.common.compiler import Floats, in_place
 from ipmbench.engine.cones.base import Scaling
 from ipmbench.engine.endings import Stall
-from ipmbench.engine.linalg.sparse import plus, residual, row_norms, transposed_times
-from ipmbench.engine.standard_form import StandardForm
+from ipmbench.engine.linalg.solver import Direction, LinearSolver, add
 
 _MOST_REFINEMENTS = 8
 _LOST = 30  # times the allowed error: such a direction no longer lowers the residuals
 
 
-class Direction(NamedTuple):
-    dx: Floats
-    dy: Floats
-    ds: Floats
-    scaled_dx: Floats
-    scaled_ds: Floats
-
-    def add(self, weight: float, other: "Direction") -> "Direction":
-        """In place."""
-        _add(self, weight, other)
-        return self
-
-
-@compiled
-def _add(direction: Direction, weight: float, other: Direction) -> None:
-    for k in range(len(direction)):
-        mine, theirs = direction[k], other[k]
-        for i in range(len(mine)):
-            mine[i] += weight * theirs[i]
-
-
 class NewtonSystem:
-    """Solved through the normal equations, which leave all the error in A dx = r_p. Refinement removes it."""
-
-    def __init__(self, form: StandardForm) -> None:
-        self.matrix, self.solvers = form.matrix, form.linear_solvers()
-        self.solver = next(self.solvers)
-        self.row_weights = 1 / row_norms(form.matrix)
+    def __init__(self, solvers: Iterator[LinearSolver]) -> None:
+        self.solvers, self.solver = solvers, next(solvers)
         self.small_pivots = self.refinements = self.lost_steps = 0
         self.lost = False
         self.factorisations = 0
@@ -68,55 +42,51 @@ class NewtonSystem:
         return sharper is not None
 
     def solve(self, r_p: Floats, r_d: Floats, g: Floats, allowed_error: float) -> Direction:
-        scaled_dx = g - self.scaling.scale_dual(r_d)
-        dx = self.scaling.unscale_primal(scaled_dx)
-        dy, pushed, scaled, unscaled = self.correction(residual(self.matrix, dx, r_p))
-        dx += unscaled
-        scaled_dx += scaled
-        error = residual(self.matrix, dx, r_p) * self.row_weights
+        direction, error = self.solver.solve(r_p, r_d, g)
         size = math.sqrt(error.dot(error))
         if not math.isfinite(size):
             raise Stall("the Newton direction is not finite")
         if size > allowed_error:
-            size = self._refine((dy, pushed, scaled_dx, dx), error, allowed_error)
+            size = self._refine(direction, error, size, allowed_error)
         if size > _LOST * allowed_error:
-            self.contradiction = self.solver.solve(residual(self.matrix, dx, r_p))
+            self.contradiction = self.solver.correct(error)[0].dy
             # Rounding has not set in at the first step: there, the rows contradict each other.
             self.may_sharpen &= self.factorisations > 1
             if self._sharpen():
                 return self.solve(r_p, r_d, g, allowed_error)
             self.lost |= size > _LOST * allowed_error * self.residual_size
-        return Direction(dx, dy, r_d - pushed, scaled_dx, g - scaled_dx)
+        return direction
 
-    def correction(self, error: Floats) -> tuple[Floats, Floats, Floats, Floats]:
-        """The dy that removes this error, Aᵀdy, and the change in dx, scaled and unscaled."""
-        dy = self.solver.solve(error)
-        pushed = transposed_times(self.matrix, dy)
-        scaled = self.scaling.scale_dual(pushed)
-        return dy, pushed, scaled, self.scaling.unscale_primal(scaled)
-
-    def _refine(self, solution: tuple[Floats, ...], error: Floats, allowed_error: float) -> float:
-        """Generalised conjugate residuals, with the factor as preconditioner. Returns the error left."""
-        basis: list[tuple[Floats, tuple[Floats, ...]]] = []
-        size, slow = math.sqrt(error.dot(error)), 0
+    def _refine(self, direction: Direction, error: Floats, size: float, allowed_error: float) -> float:
+        """Generalised conjugate residuals, with the solver as preconditioner, in place. Returns the error's size."""
+        basis: list[tuple[Direction, Floats]] = []
+        slow = 0
         while size > allowed_error and slow < 2 and len(basis) < _MOST_REFINEMENTS:
             self.refinements += 1
-            parts: tuple[Floats, ...] = self.correction(error / self.row_weights)
-            effect = residual(self.matrix, parts[-1], 0 * error) * -self.row_weights
+            change, left = self.solver.correct(error)
+            effect = error - left
             fresh = effect.dot(effect)
-            for old_effect, old_parts in basis:
-                overlap = -effect.dot(old_effect) / old_effect.dot(old_effect)
-                effect = plus(effect, overlap, old_effect)
-                parts = tuple(plus(new, overlap, old) for new, old in zip(parts, old_parts, strict=True))
-            if not effect.dot(effect) > 1e-20 * fresh:
+            for earlier in basis:
+                _remove(change, effect, *earlier)
+            square, overlap = effect.dot(effect), error.dot(effect)
+            # A change that is all cancellation, or that removes under 1% of the error, would only add noise.
+            if not (square > 1e-20 * fresh and overlap**2 > 0.02 * square * size**2):
                 break
-            basis.append((effect, parts))
-            weight = error.dot(effect) / effect.dot(effect)
-            error = plus(error, -weight, effect)
+            basis.append((change, effect))
+            error -= overlap / square * effect
+            add(direction, overlap / square, change)
             before, size = size, math.sqrt(error.dot(error))
-            if size > 0.99 * before:
-                return before
             slow += size > 0.5 * before
-            for total, part in zip(solution, parts, strict=True):
-                total += weight * part
         return size
+
+
+@in_place
+def _remove(change: Direction, effect: Floats, earlier: Direction, earlier_effect: Floats) -> None:
+    """Make an effect orthogonal to an earlier one."""
+    overlap = square = 0.0
+    for i in range(len(effect)):
+        overlap += effect[i] * earlier_effect[i]
+        square += earlier_effect[i] ** 2
+    for i in range(len(effect)):
+        effect[i] -= overlap / square * earlier_effect[i]
+    add(change, -overlap / square, earlier)

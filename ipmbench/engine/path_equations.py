@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ipmbench.common.compiler import Floats
+from ipmbench.common.compiler import Floats, in_place
 from ipmbench.engine.cones.base import OutsideCone, Scaling
 from ipmbench.engine.endings import Stall
-from ipmbench.engine.linalg.sparse import plus, residual, transposed_times
-from ipmbench.engine.newton_system import Direction, NewtonSystem
+from ipmbench.engine.linalg.solver import Direction
+from ipmbench.engine.linalg.sparse import Sparse, put_plus, residual
+from ipmbench.engine.newton_system import NewtonSystem
 from ipmbench.engine.standard_form import StandardForm
 
 _MOST_HALVINGS = 2
@@ -24,7 +25,7 @@ class Point(NamedTuple):
 
     @property
     def gap(self) -> float:
-        return float(self.scaling.lam.dot(self.scaling.lam))
+        return self.scaling.gap
 
     @property
     def mean_product(self) -> float:
@@ -39,14 +40,18 @@ class PathEquations:
 
     def __init__(self, form: StandardForm) -> None:
         self.form, self.cone = form, form.cone()
-        self.system = NewtonSystem(form)
+        self.system = NewtonSystem(form.linear_solvers())
 
     def point(self, x: Floats, y: Floats, s: Floats) -> Point:
         return Point(x, y, s, self.cone.scale(x, s))
 
     def move(self, point: Point, alpha: float, d: Direction) -> Point:
+        x, y, s = np.empty(len(d.dx)), np.empty(len(d.dy)), np.empty(len(d.ds))
+        put_plus(point.x, alpha, d.dx, x)
+        put_plus(point.y, alpha, d.dy, y)
+        put_plus(point.s, alpha, d.ds, s)
         try:
-            return self.point(plus(point.x, alpha, d.dx), plus(point.y, alpha, d.dy), plus(point.s, alpha, d.ds))
+            return Point(x, y, s, self.cone.scale(x, s))
         except OutsideCone:
             raise Stall("the step left the cone") from None
 
@@ -72,7 +77,8 @@ class PathEquations:
         """With x moved onto the rows, as far as the last factorisation can. That is no step: μ and y stay."""
         x, t = point.x, self.weight(point)
         for _ in range(5 if self.system.factorisations else 0):
-            x = x + self.system.correction(residual(self.form.matrix, x, t * self.form.b))[-1]
+            r_p = residual(self.form.matrix, x, t * self.form.b)
+            x = x + self.system.solver.solve(r_p, 0 * x, 0 * point.scaling.diagonal(point.scaling.lam))[0].dx
         return self.recover(np.where(self.cone.identity() > 0, np.maximum(x, 0), x), point.y, t)
 
     def rays(self, point: Point) -> tuple[Floats, Floats] | None:
@@ -88,10 +94,9 @@ class PathEquations:
         return self.form.recover(x, y, t)
 
     def residuals(self, point: Point) -> tuple[Floats, Floats]:
-        form, t = self.form, self.weight(point)
-        r_d = plus(point.s, -t, form.c)
-        r_d += transposed_times(form.matrix, point.y)
-        return residual(form.matrix, point.x, t * form.b), np.negative(r_d, out=r_d)
+        form, r_p, r_d = self.form, np.empty(len(point.y)), np.zeros(len(point.x))
+        _residuals(form.matrix, form.b, form.c, point.x, point.y, point.s, self.weight(point), r_p, r_d)
+        return r_p, r_d
 
     def linearise(self, point: Point) -> None:
         """One factorisation, which serves every `direction` from this point."""
@@ -109,3 +114,18 @@ class PathEquations:
 
     def rounding_error(self, point: Point) -> float:
         return _ROUNDING * math.sqrt(point.x.dot(point.x))
+
+
+@in_place
+def _residuals(
+    a: Sparse, b: Floats, c: Floats, x: Floats, y: Floats, s: Floats, t: float, r_p: Floats, r_d: Floats
+) -> None:
+    """bt − Ax and ct − Aᵀy − s, in one pass over A."""
+    for i in range(len(b)):
+        total, weight = 0.0, y[i]
+        for p in range(a.start[i], a.start[i + 1]):
+            total += a.value[p] * x[a.column[p]]
+            r_d[a.column[p]] += a.value[p] * weight
+        r_p[i] = t * b[i] - total
+    for j in range(len(c)):
+        r_d[j] = (t * c[j] - s[j]) - r_d[j]

@@ -28,7 +28,7 @@ class Milestone(NamedTuple):
 
 
 class Descent(NamedTuple):
-    psi: float = math.inf
+    value: float = math.inf
     newton_steps: int = 0
 
 
@@ -38,6 +38,7 @@ class Progress:
         self.answer, self.stopwatch = Answer(), clock.Stopwatch()
         self.best = self.last_gain = Milestone()  # a gain is a halving of the error
         self.last_descent = Descent()  # an update of μ, or a halving of Ψ since
+        self.last_fall = Descent()  # a halving of μ
         self.steps_at_update = 0  # of μ
         self.judged: Point | None = None
         self.contradiction: tuple[Floats, Floats] | None = None  # the proof that rows contradict each other
@@ -56,6 +57,8 @@ class Progress:
         self.answer.idle_outer += 1
         self.steps_at_update = self.answer.newton_steps
         self.last_descent = Descent(psi, self.answer.newton_steps)
+        if mu <= self.last_fall.value / 2:
+            self.last_fall = Descent(mu, self.answer.newton_steps)
         for rule in stopping.AFTER_AN_UPDATE:
             rule(self)
         self._log(mu, psi, None)
@@ -68,7 +71,7 @@ class Progress:
         self.answer.idle_outer -= self.inner_steps == 0
         self.answer.newton_steps += 1
         self.point = point
-        if psi <= self.last_descent.psi / 2:
+        if psi <= self.last_descent.value / 2:
             self.last_descent = Descent(psi, self.answer.newton_steps)
         self._log(mu, psi, alpha)
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from ipmbench.common.compiler import Floats
 from ipmbench.engine.endings import Breakdown
-from ipmbench.engine.newton_system import Direction
+from ipmbench.engine.linalg.solver import Direction
 from ipmbench.engine.path_equations import PathEquations, Point
 from ipmbench.kernels.kernel import Kernel
 

@@ -53,6 +53,7 @@ METHODS: dict[str, dict[str, Value]] = {
         "tau": "n",
         "epsilon": 1e-8,
         "start": "auto",
+        "correctors": 0,
         "normalise": False,
         "scaling": True,
         "presolve": True,
@@ -86,6 +87,7 @@ class Settings:
     mu0: float | str = 1
     newton_matrix: str = "each-step"
     shortest_step: float | None = None
+    correctors: int | str = 0
     normalise: bool = False
     scaling: bool = False
     presolve: bool = False
@@ -134,6 +136,12 @@ def _switch(key: str, text: str) -> Value:
     return text.lower() in ("true", "yes", "on")
 
 
+def _correctors(key: str, text: str) -> Value:
+    if not (text.lower() == "auto" or (text.isascii() and text.isdigit() and len(text) <= 2)):
+        raise InputError(f"{key} must be auto or a whole number from 0 to 99, not {quote(text)}")
+    return int(text) if text.isdigit() else "auto"
+
+
 class Setting(NamedTuple):
     read: Callable[[str, str], Value]
     help: str
@@ -152,6 +160,7 @@ SETTINGS = {
     "newton_matrix": Setting(Words("each-step", "each-outer"), "When it is rebuilt: each-step or each-outer."),
     "shortest_step": Setting(Number(below=1, word="none"), "A shorter step ends the inner loop."),
     "xi": Setting(Number(below=1e12, word="auto"), "The size of the full-Newton start, or auto."),
+    "correctors": Setting(_correctors, "Further centrality correctors in a step: a number, or auto."),
     "normalise": Setting(_switch, "Run the multiple of the kernel that has psi''(1) = 2: true or false."),
     "scaling": Setting(_switch, "Scale the problem first: true or false."),
     "presolve": Setting(_switch, "Presolve an LP first: true or false."),

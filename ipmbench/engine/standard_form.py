@@ -8,9 +8,9 @@ import numpy as np
 from ipmbench.common.compiler import Floats, Indices
 from ipmbench.engine.cones.base import Cone
 from ipmbench.engine.cones.orthant import Orthant
-from ipmbench.engine.cones.product import product
 from ipmbench.engine.cones.semidefinite import Semidefinite
-from ipmbench.engine.linalg.choice import LinearSolver, solvers_for
+from ipmbench.engine.linalg.choice import dense_solvers, sparse_solvers
+from ipmbench.engine.linalg.solver import LinearSolver
 from ipmbench.engine.linalg.sparse import Sparse
 
 
@@ -23,14 +23,15 @@ class StandardForm:
     recover: Callable[[Floats, Floats, float], tuple[Floats, Floats]]
     orthant: int  # x begins with this many nonnegative entries,
     batches: list[tuple[int, int]] = field(default_factory=list)  # then (order, count) of matrix blocks
-    bounded: Indices = field(default_factory=lambda: np.empty(0, np.uint32))  # see NormalEquations
+    bounded: Indices = field(default_factory=lambda: np.empty(0, np.uint32))  # see linalg/augmented.py
 
     def cone(self) -> Cone:
-        matrices: list[Cone] = [Semidefinite(*batch) for batch in self.batches]
-        return product([Orthant(self.orthant), *matrices] if self.orthant or not matrices else matrices)
+        return Semidefinite(self.orthant, self.batches) if self.batches else Orthant(self.orthant)
 
     def linear_solvers(self) -> Iterator[LinearSolver]:
-        return solvers_for(self.matrix, self.bounded, self.orthant, self.batches)
+        if self.batches:
+            return dense_solvers(self.matrix, self.orthant, self.batches)
+        return sparse_solvers(self.matrix, self.bounded, 0, None)
 
     def with_leading_variable(self) -> "StandardForm":
         """The same problem with one more nonnegative variable in front, which appears nowhere."""

@@ -84,6 +84,13 @@ def no_headway(run: "Progress") -> None:
         raise Stall("200 steps have not halved Ψ")
 
 
+def blocked(run: "Progress") -> None:
+    """Near an answer, the predictor-corrector no longer lowers μ: it is below what the residuals' rounding allows."""
+    is_its_rule = run.settings.method == "predictor-corrector"  # elsewhere μ falls at the pace that θ sets
+    if is_its_rule and run.answer.newton_steps - run.last_fall.newton_steps > 15 and run.best.error < _ROUGHLY_THERE:
+        raise Stall("15 steps have not halved mu")
+
+
 GOALS = {"accuracy": accurate, "mu": small_mu, "gap": small_gap}
-BEFORE_A_STEP = (out_of_steps, contradictory_rows, lost_directions, crawl, no_headway, out_of_time)
+BEFORE_A_STEP = (out_of_steps, contradictory_rows, lost_directions, crawl, no_headway, blocked, out_of_time)
 AFTER_AN_UPDATE = (out_of_time,)  # with a tiny θ, steps can be very far apart

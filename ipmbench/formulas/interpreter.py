@@ -5,11 +5,12 @@ the user's ever becomes Python source.
 """
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from ipmbench.common.compiler import FloatGrid, Floats, Indices, Integer, compiled, helper, leaf
+from ipmbench.common.compiler import FloatGrid, Floats, Indices, Integer, compiled, helper, in_place, leaf
 
 ADD, MULTIPLY, SHIFT, SCALE, INVERT, CONSTANT, SQRT, POWER, LOG, EXP = range(10)
 SIN, COS, TAN, ATAN, SINH, COSH, TANH, TABLE = range(10, 18)
@@ -112,11 +113,19 @@ def _evaluate_wide(program: Program, t: float) -> float:
     return sign[-1] * math.exp(log[-1])
 
 
-def evaluate(program: Program, t: Floats) -> Floats:
-    result, is_finite = _evaluate(program, t)
-    if not is_finite:  # rare, so it is compiled apart
+def evaluate(program: Program, t: Floats) -> tuple[Floats, float]:
+    """The values, and their sum."""
+    result = np.empty(len(t))
+    total = _evaluate(program, t, result, np.empty((len(program.constants) + 1, _BLOCK)))
+    if not abs(total) < math.inf:  # rare, so it is compiled apart
         _mend(program, t, result)
-    return result
+        with np.errstate(all="ignore"):
+            total = float(result.sum())
+    return result, total
+
+
+def as_function(program: Program) -> Callable[[Floats], Floats]:
+    return lambda t: evaluate(program, np.ascontiguousarray(t, float))[0]
 
 
 @compiled
@@ -126,11 +135,9 @@ def _mend(program: Program, t: Floats, result: Floats) -> None:
             result[j] = _evaluate_wide(program, t[j])
 
 
-@compiled
-def _evaluate(program: Program, t: Floats) -> tuple[Floats, bool]:
-    length = len(program.constants)
-    result = np.empty(len(t))
-    r = np.empty((length + 1, _BLOCK))
+@in_place
+def _evaluate(program: Program, t: Floats, result: Floats, r: FloatGrid) -> float:
+    length, total = len(program.constants), 0.0
     for start in range(0, len(t), _BLOCK):
         width = min(_BLOCK, len(t) - start)
         block = t[start : start + width]
@@ -173,7 +180,5 @@ def _evaluate(program: Program, t: Floats) -> tuple[Floats, bool]:
         values = result[start : start + width]
         for j in range(width):
             values[j] = r[length, j]
-    finite = 0
-    for j in range(len(t)):
-        finite += abs(result[j]) < math.inf
-    return result, finite == len(t)
+            total += values[j]
+    return total

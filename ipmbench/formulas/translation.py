@@ -98,7 +98,7 @@ class _Writer:
         return self.emit(op.MULTIPLY, square, base) if exponent % 2 else square
 
     def integral(self, integrand: sympy.Expr) -> int:
-        table = integral_table.tabulate(partial(op.evaluate, translate(integrand, X)))
+        table = integral_table.tabulate(op.as_function(translate(integrand, X)))
         first = len(self.panels)
         self.panels = np.vstack([self.panels, table])
         return self.emit(op.TABLE, 0, first, float(len(table)))

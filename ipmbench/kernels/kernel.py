@@ -20,11 +20,12 @@ class Kernel:
     def __init__(self, spec: KernelSpec, n: int) -> None:
         self.spec = spec
         self.parameters = spec.values_at(n)
-        self.psi, self.d1, self.d2 = map(_function, programs(spec, n))
+        self.programs = programs(spec, n)
+        self.psi, self.d1, self.d2 = map(interpreter.as_function, self.programs)
 
     def proximity(self, v: Floats) -> float:
         """Ψ(v) = Σψ(vᵢ)."""
-        return float(np.add.reduce(self.psi(v)))
+        return interpreter.evaluate(self.programs[0], np.ascontiguousarray(v, float))[1]
 
     def rho(self, s: float) -> float:
         """ρ(s): the t ≤ 1 with −ψ′(t)/2 = s."""
@@ -41,10 +42,6 @@ class Kernel:
     @cached_property
     def _growth_inverse(self) -> Callable[[float], float]:
         return _Inverse(self.psi, self.d1, _GRID[_ONE:])
-
-
-def _function(program: interpreter.Program) -> ArrayFunction:
-    return lambda t: interpreter.evaluate(program, np.ascontiguousarray(t, dtype=float))
 
 
 def kernel_at(spec: KernelSpec, n: int) -> Kernel:

@@ -2,8 +2,6 @@
 
 from typing import Protocol
 
-import numpy as np
-
 from ipmbench.common.compiler import FloatGrid, Floats
 
 
@@ -15,10 +13,11 @@ class Scaling(Protocol):
     """The Nesterov-Todd scaling at (x, s). It maps both to one diagonal point, whose entries are `lam`."""
 
     lam: Floats  # the eigenvalues of √(xs), so that v = lam/√μ
+    gap: float  # xᵀs
 
     @property
-    def weights(self) -> list[np.ndarray]:
-        """For the linear solver, part by part: √(x/s), or the stack of W with W S W = X."""
+    def w(self) -> Floats:
+        """The W with W S W = X, which is √(x/s) on the orthant."""
 
     def diagonal(self, values: Floats) -> Floats:
         """The scaled point with these eigenvalues, in the order of `lam`."""
@@ -38,6 +37,9 @@ class Scaling(Protocol):
 
     def second_order(self, dx: Floats, ds: Floats) -> Floats:
         """The z with lam ∘ z = dx ∘ ds: Mehrotra's correction."""
+
+    def centring(self, dx: Floats, ds: Floats, low: float, high: float) -> Floats:
+        """The z for which lam ∘ z pulls the products after a full step between `low` and `high`: Gondzio's correction."""
 
 
 class Cone(Protocol):

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ipmbench.common.compiler import FloatGrid, Floats, compiled
+from ipmbench.common.compiler import FloatGrid, Floats, dot, in_place
 from ipmbench.engine.cones.base import OutsideCone
 
 
@@ -21,13 +21,10 @@ class Orthant:
 
 class OrthantScaling:
     def __init__(self, x: Floats, s: Floats) -> None:
-        self.lam, self.w, inside = _scale(x, s)
-        if not inside:
+        self.lam, self.w = np.empty(len(x)), np.empty(len(x))
+        self.gap = _scale(x, s, self.lam, self.w)
+        if self.gap < 0:
             raise OutsideCone
-
-    @property
-    def weights(self) -> list[np.ndarray]:
-        return [self.w]
 
     def diagonal(self, values: Floats) -> Floats:
         return values
@@ -36,7 +33,7 @@ class OrthantScaling:
         return self.w * ds
 
     def scale_rows(self, rows: FloatGrid) -> FloatGrid:
-        return rows * self.weights[0]
+        return rows * self.w
 
     def unscale_primal(self, dx: Floats) -> Floats:
         return self.w * dx
@@ -45,23 +42,31 @@ class OrthantScaling:
         return _boundary(self.lam, dx, ds)
 
     def along(self, dx: Floats, ds: Floats, alpha: float) -> tuple[Floats, Floats]:
-        return _along(self.lam, dx, ds, alpha)
+        moved, rate = np.empty(len(dx)), np.empty(len(dx))
+        _along(self.lam, dx, ds, alpha, moved, rate)
+        return moved, rate
 
     def second_order(self, dx: Floats, ds: Floats) -> Floats:
         return dx * ds / self.lam
 
+    def centring(self, dx: Floats, ds: Floats, low: float, high: float) -> Floats:
+        z = np.empty(len(dx))
+        _centring(self.lam, dx, ds, low, high, z)
+        return z
 
-@compiled
-def _scale(x: Floats, s: Floats) -> tuple[Floats, Floats, bool]:
-    lam, w, inside = np.empty(len(x)), np.empty(len(x)), 0
-    for i in range(len(x)):
+
+@in_place
+def _scale(x: Floats, s: Floats, lam: Floats, w: Floats) -> float:
+    """Returns xᵀs, or −1 outside the cone."""
+    inside = 0
+    for i in range(len(lam)):
         lam[i] = math.sqrt(x[i] * s[i])
         w[i] = lam[i] / s[i]
         inside += (w[i] > 0) & (w[i] < 1e150)
-    return lam, w, inside == len(x)
+    return dot(lam, lam) if inside == len(lam) else -1.0
 
 
-@compiled
+@in_place
 def _boundary(lam: Floats, dx: Floats, ds: Floats) -> float:
     fastest = 0.0
     for i in range(len(lam)):
@@ -71,11 +76,16 @@ def _boundary(lam: Floats, dx: Floats, ds: Floats) -> float:
     return 1 / fastest
 
 
-@compiled
-def _along(lam: Floats, dx: Floats, ds: Floats, alpha: float) -> tuple[Floats, Floats]:
-    moved, rate = np.empty(len(lam)), np.empty(len(lam))
+@in_place
+def _along(lam: Floats, dx: Floats, ds: Floats, alpha: float, moved: Floats, rate: Floats) -> None:
     for i in range(len(lam)):
         x, s = lam[i] + alpha * dx[i], lam[i] + alpha * ds[i]
         moved[i] = math.sqrt(x * s)
         rate[i] = (dx[i] * s + ds[i] * x) / (2 * moved[i])
-    return moved, rate
+
+
+@in_place
+def _centring(lam: Floats, dx: Floats, ds: Floats, low: float, high: float, z: Floats) -> None:
+    for i in range(len(lam)):
+        product = (lam[i] + dx[i]) * (lam[i] + ds[i])
+        z[i] = max(min(max(product, low), high) - product, -high) / lam[i]

@@ -1,93 +1,51 @@
-"""A D Aᵀ y = r for a linear program: set up once, `factor` for each D, `solve` for each r."""
+"""The Newton system on any cone, through A D Aᵀ dy = r. That leaves all the error in A dx = r_p."""
+
+from typing import Protocol
 
 import numpy as np
 
-from ipmbench.common import memory
-from ipmbench.common.compiler import Floats, Indices, compiled
+from ipmbench.common.compiler import Floats
 from ipmbench.engine.cones.base import Scaling
-from ipmbench.engine.linalg import cholesky, dense_columns, pattern, substitution
-from ipmbench.engine.linalg.cholesky import SHIFT
-from ipmbench.engine.linalg.sparse import Sparse, select_rows, transpose
+from ipmbench.engine.linalg.solver import Direction
+from ipmbench.engine.linalg.sparse import Sparse, residual, row_norms, transposed_times
+
+
+class Factor(Protocol):
+    """Of A D Aᵀ."""
+
+    def factor(self, scaling: Scaling) -> int: ...
+
+    def solve(self, r: Floats) -> Floats: ...
 
 
 class NormalEquations:
-    """The last rows of A are x_j + w = u, one for each j in `bounded`. They are eliminated in closed form."""
-
-    def __init__(self, matrix: Sparse, bounded: Indices) -> None:
-        m = len(matrix.start) - 1 - len(bounded)
-        self.matrix, self.bounded = matrix, bounded
-        end = matrix.start[m]
-        rows = Sparse(matrix.start[: m + 1], matrix.column[:end], matrix.value[:end], matrix.width)
-        columns = transpose(rows)
-        self.bounded_columns = select_rows(columns, bounded)
-        self.dense = dense_columns.choose(columns.start[1:] - columns.start[:-1], m)
-        dense = transpose(select_rows(columns, self.dense))
-        if len(self.dense):
-            columns = _emptied(columns, self.dense)
-            rows = transpose(columns)
-
-        elimination, *graph = pattern.analyse(rows, columns)
-        entries = float(elimination.counts.sum())
-        memory.require(16 * entries if entries < 3e9 else np.inf, "the Cholesky factor")
-        self.operations = elimination.operations
-        self.pattern = pattern.factor_pattern(elimination, *graph)
-        self.order = elimination.order.astype(np.uint32)
-        self.rows = select_rows(rows, self.order)
-        self.columns = transpose(self.rows)
-        self.dense_part = select_rows(dense, self.order)
-        self.product_form = dense_columns.factor(np.empty((0, 0)))
-        self.values = np.empty(self.pattern.value_start[-1])
-        self.supernodal = len(self.pattern.first) - 1 < m
-        self.workspace = np.empty(np.diff(self.pattern.value_start).max() if self.supernodal else 0)
+    def __init__(self, matrix: Sparse, factors: Factor, solves_per_factorisation: float) -> None:
+        self.matrix, self.factors, self.solves_per_factorisation = matrix, factors, solves_per_factorisation
+        self.row_norms = row_norms(matrix)
 
     def factor(self, scaling: Scaling) -> int:
-        """Returns the number of small pivots."""
-        d, share, inverse_sum = _eliminate_bounds(scaling.weights[0], self.bounded)
-        self.bounds = substitution.Bounds(self.bounded_columns, share, inverse_sum)
-        diagonal = cholesky.assemble(self.pattern, self.rows, self.columns, d, self.values)
-        if len(self.dense):
-            v = _scaled_columns(self.dense_part, np.sqrt(d[self.dense]), diagonal)
-        if self.supernodal:
-            small = cholesky.factor_supernodal(self.pattern, self.values, diagonal, self.workspace)
-        else:
-            small = cholesky.factor_simplicial(self.pattern, self.values, diagonal)
-        if len(self.dense):
-            substitution.forward(self.pattern, self.values, v)
-            self.product_form = dense_columns.factor(v.T.copy())
-        return small
+        self.scaling = scaling
+        return self.factors.factor(scaling)
 
-    def solve(self, r: Floats) -> Floats:
-        return substitution.solve(self.pattern, self.values, self.order, self.product_form, self.bounds, r)
+    def solve(self, r_p: Floats, r_d: Floats, g: Floats) -> tuple[Direction, Floats]:
+        scaled_dx = g - self.scaling.scale_dual(r_d)
+        dx = self.scaling.unscale_primal(scaled_dx)
+        dy, pushed, scaled, unscaled = self._removing(residual(self.matrix, dx, r_p))
+        dx += unscaled
+        scaled_dx += scaled
+        direction = Direction(
+            dx, dy, np.subtract(r_d, pushed, out=pushed), scaled_dx, np.subtract(g, scaled_dx, out=scaled)
+        )
+        return direction, residual(self.matrix, dx, r_p) / self.row_norms
 
+    def correct(self, error: Floats) -> tuple[Direction, Floats]:
+        r_p = error * self.row_norms
+        dy, pushed, scaled, dx = self._removing(r_p)
+        return Direction(dx, dy, -pushed, scaled, -scaled), residual(self.matrix, dx, r_p) / self.row_norms
 
-def _emptied(matrix: Sparse, rows: Indices) -> Sparse:
-    lengths = np.diff(matrix.start)
-    kept = np.ones(len(lengths), dtype=bool)
-    kept[rows] = False
-    entries = np.repeat(kept, lengths)
-    start = np.append(0, np.cumsum(lengths * kept)).astype(np.uint32)
-    return Sparse(start, matrix.column[entries], matrix.value[entries], matrix.width)
-
-
-@compiled
-def _scaled_columns(dense: Sparse, roots: Floats, diagonal: Floats) -> np.ndarray:
-    """The dense columns times √D, one to a row. Adds the size of their rounding to the diagonal."""
-    v = np.zeros((dense.width, len(diagonal)))
-    for i in range(len(diagonal)):
-        for p in range(dense.start[i], dense.start[i + 1]):
-            v[dense.column[p], i] = entry = dense.value[p] * roots[dense.column[p]]
-            diagonal[i] += SHIFT * entry * entry
-    return v
-
-
-@compiled
-def _eliminate_bounds(roots: Floats, bounded: Indices) -> tuple[Floats, Floats, Floats]:
-    """D with d_x d_w/(d_x + d_w) for each bounded column; d_x/(d_x + d_w); and 1/(d_x + d_w)."""
-    d = roots * roots
-    share, inverse_sum = np.empty(len(bounded)), np.empty(len(bounded))
-    for k, j in enumerate(bounded):
-        slack = d[len(d) - len(bounded) + k]
-        inverse_sum[k] = 1 / (d[j] + slack)
-        share[k] = d[j] * inverse_sum[k]
-        d[j] = share[k] * slack
-    return d, share, inverse_sum
+    def _removing(self, r_p: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+        """dy, Aᵀdy, and the change in dx, scaled and unscaled."""
+        dy = self.factors.solve(r_p)
+        pushed = transposed_times(self.matrix, dy)
+        scaled = self.scaling.scale_dual(pushed)
+        return dy, pushed, scaled, self.scaling.unscale_primal(scaled)

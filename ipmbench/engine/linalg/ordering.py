@@ -139,8 +139,11 @@ def _with_room(lists: Ints, size: int) -> Ints:
 
 
 @compiled
-def greedy_order(start: Ints, neighbours: Ints, stage: Ints, by_fill: bool) -> Ints:
-    """Stage by stage, eliminate the variable of least degree or, with `by_fill`, that adds the fewest entries."""
+def greedy_order(start: Ints, neighbours: Ints, stage: Ints, by_fill: bool, budget: float) -> Ints:
+    """Stage by stage, eliminate the variable of least degree or, with `by_fill`, that adds the fewest entries.
+
+    The order is empty once the factorisation is sure to take more operations than the budget.
+    """
     n, free = len(start) - 1, len(neighbours)
     work = np.zeros((11, n), np.int64)
     graph = _Graph(work[0], work[1], work[2], work[3], work[4], work[5], work[6])
@@ -192,8 +195,11 @@ def greedy_order(start: Ints, neighbours: Ints, stage: Ints, by_fill: bool) -> I
                         _merge_twins(graph, lists, i, chain, mark, label)
                     i = chain[i]
 
+        if float(size) ** 3 / 3 > budget:  # for the clique that is left behind
+            return order[:0]
         i = pivot
         while True:
+            budget -= float(size) ** 2
             order[done], done, i = i, done + 1, graph.merged[i]
             if i == pivot:
                 break

@@ -1,15 +1,14 @@
-"""The symbolic analysis of AAᵀ: an ordering, and the fixed pattern of the Cholesky factor."""
+"""The symbolic analysis: an ordering, and the fixed pattern of the factor."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ipmbench.common.compiler import Indices, Ints, compiled, helper
+from ipmbench.common.compiler import Indices, Ints, compiled, helper, in_place
 from ipmbench.engine.linalg import dissection, ordering
 from ipmbench.engine.linalg.sparse import Sparse
 
-_WIDEST = 192  # columns of a supernode, which keeps an update in the cache
-_SUPERNODAL_FROM = 24  # operations for each entry of the factor
+WIDEST = 192  # columns of a supernode, which keeps an update in the cache
 # Operations for each entry of the matrix, from which a further ordering tends to save more than it costs.
 _BY_FILL_FROM, _DISSECT_FROM = 500, 3000
 
@@ -24,6 +23,11 @@ class Pattern(NamedTuple):
     owner: Indices  # the supernode of each column
 
 
+class Graph(NamedTuple):
+    start: Ints
+    neighbours: Ints
+
+
 class Elimination(NamedTuple):
     order: Ints
     parent: Ints
@@ -34,56 +38,65 @@ class Elimination(NamedTuple):
         return float(np.square(self.counts, dtype=float).sum())
 
 
-def analyse(rows: Sparse, columns: Sparse) -> tuple[Elimination, Ints, Ints]:
-    """The better ordering of AAᵀ, and its graph."""
-    start, neighbours = _graph(rows, columns)
-    return best_elimination(start, neighbours), start, neighbours
+def by_degree(graph: Graph, budget: float = np.inf) -> Elimination | None:
+    """None if it would take more operations than the budget."""
+    m = len(graph.start) - 1
+    if len(graph.neighbours) in (0, m * (m - 1)):  # no edge, or every edge: all orders are alike
+        return _eliminate(*graph, np.arange(m))
+    return _greedy(graph, np.zeros(m, np.int64), False, budget)
 
 
-def best_elimination(start: Ints, neighbours: Ints) -> Elimination:
+def improved(best: Elimination, graph: Graph) -> Elimination:
     """Each further ordering is tried only where the factorisations cost far more than it does."""
-    m, size = len(start) - 1, len(neighbours) + len(start)
-    if not len(neighbours) or len(neighbours) == m * (m - 1):  # no edge, or every edge: all orders are alike
-        return _eliminate(start, neighbours, np.arange(m))
-
-    def greedy(stages: Ints, by_fill: bool) -> Elimination:
-        return _eliminate(start, neighbours, ordering.greedy_order(start, neighbours, stages, by_fill))
-
-    one_stage = np.zeros(m, np.int64)
-    best = greedy(one_stage, by_fill=False)
-    if best.operations > _BY_FILL_FROM * size:
-        best = min(best, greedy(one_stage, by_fill=True), key=lambda one: one.operations)
-    if best.operations > _DISSECT_FROM * size:
-        best = min(best, greedy(dissection.separators(start, neighbours), by_fill=True), key=lambda one: one.operations)
+    m, size = len(best.order), len(graph.neighbours) + len(graph.start)
+    for threshold, dissects in ((_BY_FILL_FROM, False), (_DISSECT_FROM, True)):
+        if best.operations > threshold * size and len(graph.neighbours) < m * (m - 1):
+            stages = dissection.separators(*graph) if dissects else np.zeros(m, np.int64)
+            other = _greedy(graph, stages, True, best.operations)
+            best = other if other and other.operations < best.operations else best
     return best
 
 
-def factor_pattern(elimination: Elimination, start: Ints, neighbours: Ints) -> Pattern:
-    """Supernodal where the factor is dense enough for BLAS to pay, else one column to a supernode."""
-    supernodal = elimination.operations > _SUPERNODAL_FROM * elimination.counts.sum()
-    first = _supernodes(elimination) if supernodal else np.arange(len(start), dtype=np.uint32)
-    return _fill_pattern(elimination, start, neighbours, first)
+def _greedy(graph: Graph, stages: Ints, by_fill: bool, budget: float) -> Elimination | None:
+    order = ordering.greedy_order(*graph, stages, by_fill, budget)
+    return _eliminate(*graph, order) if len(order) else None
 
 
-@compiled
-def _graph(rows: Sparse, columns: Sparse) -> tuple[Ints, Ints]:
-    m = len(rows.start) - 1
-    start, seen = np.zeros(m + 1, np.int64), np.full(m, -1)
-    neighbours = np.empty(4 * len(rows.column) + m, np.int64)
+def factor_pattern(elimination: Elimination, graph: Graph, supernodal: bool) -> Pattern:
+    first = _supernodes(elimination) if supernodal else np.arange(len(graph.start), dtype=np.uint32)
+    return _fill_pattern(elimination, *graph, first)
+
+
+def graph_of(rows: Sparse, columns: Sparse, links: Sparse) -> Graph:
+    """Of `rows` times `columns`, plus `links`."""
+    start = np.zeros(len(rows.start), np.int64)
+    for room in (4 * len(rows.column) + len(links.column), None):  # a guess, and then the count
+        neighbours = np.empty(start[-1] if room is None else room, np.int64)
+        _find_neighbours(rows, columns, links, start, neighbours, np.zeros_like(start))
+        if start[-1] <= len(neighbours):
+            break
+    return Graph(start, neighbours[: start[-1]])
+
+
+@in_place
+def _find_neighbours(rows: Sparse, columns: Sparse, links: Sparse, start: Ints, neighbours: Ints, seen: Ints) -> None:
+    """What has no room is only counted."""
     size = 0
-    for i in range(m):
-        if size + m > len(neighbours):
-            neighbours = np.concatenate((neighbours, np.empty_like(neighbours)))
-        seen[i] = i
+    for i in range(len(start) - 1):
+        seen[i] = i + 1
         for p in range(rows.start[i], rows.start[i + 1]):
             j = rows.column[p]
             for q in range(columns.start[j], columns.start[j + 1]):
                 k = columns.column[q]
-                if seen[k] != i:
-                    seen[k], neighbours[size] = i, k
-                    size += 1
+                if seen[k] <= i:
+                    if size < len(neighbours):
+                        neighbours[size] = k
+                    seen[k], size = i + 1, size + 1
+        for p in range(links.start[i], links.start[i + 1]):  # no product joins nodes that a link does
+            if size < len(neighbours):
+                neighbours[size] = links.column[p]
+            size += 1
         start[i + 1] = size
-    return start, neighbours[:size]
 
 
 @helper
@@ -142,7 +155,7 @@ def _supernodes(elimination: Elimination) -> Indices:
     for j in range(len(parent)):
         added = width * (counts[j] + 1 - counts[j - 1])
         allowed = (0.3 if width < 8 else 0.1) * (width + 1) * (counts[j] + width / 2)
-        if j > 0 and parent[j - 1] == j and width < _WIDEST and (added == 0 or zeros + added <= allowed):
+        if j > 0 and parent[j - 1] == j and width < WIDEST and (added == 0 or zeros + added <= allowed):
             width, zeros = width + 1, zeros + added
         else:
             first[count] = j

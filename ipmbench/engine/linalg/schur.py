@@ -7,9 +7,10 @@ from scipy import sparse
 from scipy.linalg import lapack
 
 from ipmbench.common.compiler import FloatGrid, Floats, Indices, Ints, compiled, leaf
+from ipmbench.common.lapack import PLAIN, TRANSPOSED, dgemm
 from ipmbench.engine.cones.base import Scaling
 from ipmbench.engine.endings import Stall
-from ipmbench.engine.linalg.sparse import Sparse, to_scipy
+from ipmbench.engine.linalg.sparse import Sparse, from_scipy, to_scipy
 
 _SHIFT = 1e-15  # of the diagonal, relative
 _MOST_REPAIRS = 8
@@ -31,26 +32,20 @@ class Pieces(NamedTuple):
 class SchurComplement:
     def __init__(self, matrix: Sparse, orthant: int, batches: list[tuple[int, int]]) -> None:
         whole = to_scipy(matrix)
-        self.linear = whole[:, :orthant]
+        self.linear = from_scipy(whole[:, :orthant].T.tocsr())
         self.pieces, first = [], orthant
         for order, count in batches:
-            self.pieces.append(_pieces(whole[:, first : first + count * order**2].tocoo(), order, count))
+            at = slice(first, first + count * order**2)
+            self.pieces.append((_pieces(whole[:, at].tocoo(), order, count), at, order))
             first += count * order**2
         dense = np.flatnonzero(np.diff(matrix.start) > matrix.width / 4)[:_MOST_DENSE]
         self.dense_rows = dict(zip(dense, whole[dense].toarray(), strict=True))
-        self.orthant = orthant
 
     def factor(self, scaling: Scaling) -> int:
         """Returns the number of pivots repaired."""
-        m, weights = self.linear.shape[0], scaling.weights
-        if self.linear.nnz:
-            scaled = self.linear.copy()
-            scaled.data *= weights[0][scaled.indices]
-            upper = (scaled @ scaled.T).toarray(order="C")
-        else:
-            upper = np.zeros((m, m))
-        for pieces, w in zip(self.pieces, weights[bool(self.orthant) :], strict=True):
-            _add_blocks(pieces, w.reshape(-1, w.shape[-1]), upper)
+        upper = _of_orthant(self.linear, scaling.w)
+        for pieces, at, order in self.pieces:
+            _add_blocks(pieces, scaling.w[at].reshape(-1, order), upper)
         diagonal = upper.diagonal().copy()
         # As sums of squares: in the sum above, their terms may cancel.
         for i, row in self.dense_rows.items():
@@ -85,6 +80,16 @@ def _pieces(entries: sparse.coo_array, order: int, count: int) -> Pieces:
         j[ranked].astype(np.uint32),
         (value * np.where(i == j, 1, 2))[ranked],
     )
+
+
+@compiled
+def _of_orthant(columns: Sparse, w: Floats) -> FloatGrid:
+    upper = np.zeros((columns.width, columns.width))
+    for j in range(len(columns.start) - 1):
+        for p in range(columns.start[j], columns.start[j + 1]):
+            for q in range(p, columns.start[j + 1]):
+                upper[columns.column[p], columns.column[q]] += (columns.value[p] * w[j]) * (columns.value[q] * w[j])
+    return upper
 
 
 @leaf
@@ -127,7 +132,7 @@ def _add_blocks(pieces: Pieces, stacked: FloatGrid, upper: FloatGrid) -> None:
             # Form the whole product, or only the entries that the remaining pieces need.
             whole = (np.int64(start[end]) - start[piece]) * (2 * rank - 1) > n * n * (1 + rank / _BLAS_ADVANTAGE) + 300
             if whole:
-                np.dot(left[:rank].T, right[:rank], half)
+                dgemm(PLAIN, TRANSPOSED, n, n, rank, 1.0, right, n, left, n, 0.0, half, n)
                 for i in range(n):
                     for j in range(np.uint64(i), np.uint64(n)):
                         product[np.uint64(i * n) + j] = half[i, j] + half[j, i]

@@ -1,11 +1,12 @@
 """A bare sparse matrix and vector helpers. SciPy's checks would dominate a small problem's time."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from ipmbench.common.compiler import Floats, Indices, compiled
+from ipmbench.common.compiler import Floats, Indices, Integer, in_place, leaf
 
 
 class Sparse(NamedTuple):
@@ -25,75 +26,118 @@ def to_scipy(matrix: Sparse) -> sparse.csr_array:
     return sparse.csr_array((matrix.value, matrix.column, matrix.start), shape=(len(matrix.start) - 1, matrix.width))
 
 
-@compiled
+def empty(height: int, width: int) -> Sparse:
+    return _with_room(height, 0, width)
+
+
+def stacked(above: Sparse, below: Sparse) -> Sparse:
+    start = np.append(above.start, above.start[-1] + below.start[1:])
+    return Sparse(start, np.append(above.column, below.column), np.append(above.value, below.value), above.width)
+
+
 def residual(a: Sparse, x: Floats, b: Floats) -> Floats:
     """b − Ax."""
     result = np.empty(len(b))
-    for i in range(len(b)):
-        total = 0.0
-        for p in range(a.start[i], a.start[i + 1]):
-            total += a.value[p] * x[a.column[p]]
-        result[i] = b[i] - total
+    _residual(a, x, b, result)
     return result
 
 
-@compiled
+@in_place
+def _residual(a: Sparse, x: Floats, b: Floats, result: Floats) -> None:
+    for i in range(len(b)):
+        result[i] = b[i] - row_times(a, i, x)
+
+
+@leaf
+def row_times(a: Sparse, i: Integer, x: Floats) -> float:
+    total = 0.0
+    for p in range(a.start[i], a.start[i + 1]):
+        total += a.value[p] * x[a.column[p]]
+    return total
+
+
 def transposed_times(a: Sparse, y: Floats) -> Floats:
-    result = np.zeros(a.width)
+    result = np.empty(a.width)
+    put_transposed_times(a, y, result)
+    return result
+
+
+@in_place
+def put_transposed_times(a: Sparse, y: Floats, result: Floats) -> None:
+    for j in range(len(result)):
+        result[j] = 0.0
     for i in range(len(a.start) - 1):
         weight = y[i]
         for p in range(a.start[i], a.start[i + 1]):
             result[a.column[p]] += a.value[p] * weight
+
+
+def _with_room(height: int, entries: Integer, width: int) -> Sparse:
+    return Sparse(np.zeros(height + 1, np.uint32), np.empty(entries, np.uint32), np.empty(entries), width)
+
+
+def transpose(a: Sparse) -> Sparse:
+    result = _with_room(a.width, len(a.value), len(a.start) - 1)
+    _transpose(a, result)
     return result
 
 
-@compiled
-def transpose(a: Sparse) -> Sparse:
-    start = np.zeros(a.width + 2, np.uint32)
+@in_place
+def _transpose(a: Sparse, result: Sparse) -> None:
+    start, size = result.start, 0
     for j in a.column:
-        start[j + 2] += 1
-    for j in range(a.width):
-        start[j + 2] += start[j + 1]
-    column, value = np.empty_like(a.column), np.empty_like(a.value)
+        start[j + 1] += 1
+    for j in range(a.width):  # each start, one place late: filling the row moves it to the row's end
+        start[j + 1], size = size, size + start[j + 1]
     for i in range(len(a.start) - 1):
         for p in range(a.start[i], a.start[i + 1]):
             slot = start[a.column[p] + 1]
-            column[slot], value[slot] = i, a.value[p]
+            result.column[slot], result.value[slot] = i, a.value[p]
             start[a.column[p] + 1] += 1
-    return Sparse(start[:-1], column, value, len(a.start) - 1)
 
 
-@compiled
 def select_rows(a: Sparse, rows: Indices) -> Sparse:
-    start = np.zeros(len(rows) + 1, np.uint32)
-    for k, i in enumerate(rows):
-        start[k + 1] = start[k] + a.start[i + 1] - a.start[i]
-    column, value = np.empty(start[-1], np.uint32), np.empty(start[-1])
-    slot = 0
-    for i in rows:
-        for p in range(a.start[i], a.start[i + 1]):
-            column[slot], value[slot] = a.column[p], a.value[p]
-            slot += 1
-    return Sparse(start, column, value, a.width)
+    """Each at most once."""
+    result = _with_room(len(rows), len(a.value), a.width)
+    size = _select_rows(a, rows, result)
+    return Sparse(result.start, result.column[:size], result.value[:size], a.width)
 
 
-@compiled
+@in_place
+def _select_rows(a: Sparse, rows: Indices, result: Sparse) -> int:
+    size = 0
+    for k in range(len(rows)):
+        for p in range(a.start[rows[k]], a.start[rows[k] + 1]):
+            result.column[size], result.value[size] = a.column[p], a.value[p]
+            size += 1
+        result.start[k + 1] = size
+    return size
+
+
 def row_norms(a: Sparse) -> Floats:
     """The Euclidean norm of each row, or 1 for an empty row."""
-    norms = np.ones(len(a.start) - 1)
-    for i in range(len(norms)):
-        total = 0.0
-        for p in range(a.start[i], a.start[i + 1]):
-            total += a.value[p] ** 2
-        if total > 0:
-            norms[i] = np.sqrt(total)
+    norms = np.empty(len(a.start) - 1)
+    _row_norms(a, norms)
     return norms
 
 
-@compiled
+@in_place
+def _row_norms(a: Sparse, norms: Floats) -> None:
+    for i in range(len(norms)):
+        total = 0.0
+        for p in range(a.start[i], a.start[i + 1]):
+            total += a.value[p] * a.value[p]
+        norms[i] = math.sqrt(total) if total > 0 else 1.0
+
+
 def plus(x: Floats, alpha: float, y: Floats) -> Floats:
     """x + αy, in one pass."""
     result = np.empty(len(x))
+    put_plus(x, alpha, y, result)
+    return result
+
+
+@in_place
+def put_plus(x: Floats, alpha: float, y: Floats, result: Floats) -> None:
     for i in range(len(x)):
         result[i] = x[i] + alpha * y[i]
-    return result

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ipmbench.common.compiler import Floats, Integer, Ints, compiled, leaf
+from ipmbench.common.compiler import Floats, Integer, Ints, compiled, in_place, leaf
 from ipmbench.engine.linalg.sparse import Sparse, transpose
 from ipmbench.engine.linear.bounded import Bounded
 
@@ -123,7 +123,7 @@ def _tighten(lp: Bounded, columns: Sparse) -> Reductions:
     return Reductions(columns, log.row[:size], log.column[:size], log.coefficient[:size], log.side[:size])
 
 
-@compiled
+@in_place
 def restore_duals(log: Reductions, c: Floats, y: Floats) -> None:
     """Move each reduced cost that leans on a bound from a row onto that row's multiplier."""
     for k in range(len(log.row) - 1, -1, -1):

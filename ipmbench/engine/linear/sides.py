@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ipmbench.common.compiler import Floats, compiled, helper
+from ipmbench.common.compiler import FloatGrid, Floats, in_place, leaf
 from ipmbench.engine.linalg.sparse import Sparse, from_scipy
 from ipmbench.problems.model import LinearProblem
 
@@ -27,11 +27,17 @@ def sides_of(problem: LinearProblem) -> Sides:
     return Sides(from_scipy(problem.matrix), problem.minimised_costs, lower, upper)
 
 
-@compiled
-def products(sides: Sides, x: Floats, y: Floats) -> tuple[Floats, Floats, Floats, Floats]:
-    """(Ax, x) and (y, c − Aᵀy); and both again with every term taken positive."""
-    a, m, size = sides.matrix, np.uint64(len(y)), len(y) + len(x)
-    values, multipliers, value_terms, multiplier_terms = np.empty(size), np.empty(size), np.empty(size), np.empty(size)
+def products(sides: Sides, x: Floats, y: Floats) -> FloatGrid:
+    """In four rows: (Ax, x) and (y, c − Aᵀy); and both again with every term taken positive."""
+    result = np.empty((4, len(sides.lower)))
+    _products(sides, x, y, result)
+    return result
+
+
+@in_place
+def _products(sides: Sides, x: Floats, y: Floats, result: FloatGrid) -> None:
+    a, m = sides.matrix, np.uint64(len(y))
+    values, multipliers, value_terms, multiplier_terms = result[0], result[1], result[2], result[3]
     for j in range(np.uint64(len(x))):
         values[m + j], value_terms[m + j] = x[j], abs(x[j])
         multipliers[m + j], multiplier_terms[m + j] = sides.c[j], abs(sides.c[j])
@@ -44,7 +50,6 @@ def products(sides: Sides, x: Floats, y: Floats) -> tuple[Floats, Floats, Floats
             multipliers[m + j] -= a.value[p] * y[i]
             multiplier_terms[m + j] += abs(a.value[p] * y[i])
         values[i], value_terms[i], multipliers[i], multiplier_terms[i] = total, terms, y[i], abs(y[i])
-    return values, multipliers, value_terms, multiplier_terms
 
 
 class Scales(NamedTuple):
@@ -57,38 +62,54 @@ class Scales(NamedTuple):
     dual: Floats  # likewise for a multiplier, from the costs
 
 
-@helper
+def scales_of(sides: Sides) -> Scales:
+    room = np.empty((6, len(sides.lower)))
+    return Scales(*_find_scales(sides, room), room[0], room[1], room[2])
+
+
+@leaf
 def _least_size(first: float, second: float) -> float:
     return min(abs(first) if first else math.inf, abs(second) if second else math.inf)
 
 
-@helper
-def _spread(a: Sparse, scale: Floats, is_dual: bool) -> None:
+@leaf
+def _spread(a: Sparse, scale: Floats, power: float, room: FloatGrid) -> None:
     """Give each row and column that has no scale the geometric mean of those that its neighbours imply."""
-    m, logs, counts = len(a.start) - 1, np.empty(len(scale)), np.empty(len(scale))
+    m, logs, product, counts = len(a.start) - 1, room[3], room[4], room[5]
     for _ in range(_MOST_SWEEPS):
+        lacking_rows = lacking = 0
         for k in range(len(scale)):
-            logs[k] = counts[k] = 0.0
-        for i in range(m):
+            logs[k], product[k], counts[k] = 0.0, 1.0, 0.0
+            lacking += scale[k] == math.inf
+            lacking_rows += (scale[k] == math.inf) & (k < m)
+        for i in range(m if lacking < len(scale) else 0):
+            if scale[i] < math.inf and lacking == lacking_rows:
+                continue
             for p in range(a.start[i], a.start[i + 1]):
-                j, ratio = m + np.int64(a.column[p]), 1 / abs(a.value[p]) if is_dual else abs(a.value[p])
+                j = m + np.int64(a.column[p])
                 if (scale[i] == math.inf) != (scale[j] == math.inf):
+                    ratio = abs(a.value[p]) if power > 0 else 1 / abs(a.value[p])
                     to, implied = (i, scale[j] * ratio) if scale[i] == math.inf else (j, scale[i] / ratio)
-                    logs[to], counts[to] = logs[to] + math.log(implied), counts[to] + 1
-        grew = False
+                    counts[to] += 1
+                    if 1e-100 < product[to] * implied < 1e100:  # a logarithm for each entry would be slow
+                        product[to] *= implied
+                    else:
+                        logs[to] += math.log(implied)
+        grew = 0
         for k in range(len(scale)):
             if counts[k]:
-                scale[k], grew = math.exp(logs[k] / counts[k]), True
-        if not grew:
+                is_plain = counts[k] == 1 and logs[k] == 0
+                scale[k] = product[k] if is_plain else math.exp((logs[k] + math.log(product[k])) / counts[k])
+                grew += 1
+        if grew == 0 or grew == lacking:
             break
 
 
-@compiled
-def scales_of(sides: Sides) -> Scales:
-    a, m, size = sides.matrix, len(sides.matrix.start) - 1, len(sides.lower)
-    units, primal, dual = np.empty(size), np.empty(size), np.empty(size)
+@in_place
+def _find_scales(sides: Sides, room: FloatGrid) -> tuple[float, float]:
+    a, m, units, primal, dual = sides.matrix, len(sides.matrix.start) - 1, room[0], room[1], room[2]
     b_size = c_size = 0.0
-    for k in range(size):
+    for k in range(len(units)):
         cost = sides.c[k - m] if k >= m else 0.0
         units[k], primal[k], dual[k] = 1.0, _least_size(sides.lower[k], sides.upper[k]), _least_size(cost, 0.0)
         c_size = max(c_size, abs(cost))
@@ -99,6 +120,6 @@ def scales_of(sides: Sides) -> Scales:
         for p in range(a.start[i], a.start[i + 1]):
             largest = max(largest, abs(a.value[p]))
         units[i] = largest if 0 < largest < 1 else 1.0
-    _spread(a, primal, False)
-    _spread(a, dual, True)
-    return Scales(1 + b_size, 1 + c_size, units, primal, dual)
+    _spread(a, primal, 1.0, room)
+    _spread(a, dual, -1.0, room)
+    return 1 + b_size, 1 + c_size

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ipmbench.common.compiler import Floats, Indices, Ints, compiled
+from ipmbench.common.compiler import Floats, Indices, Ints, in_place
 from ipmbench.engine.linalg.sparse import Sparse
 from ipmbench.engine.linear import equilibration, presolve
 from ipmbench.engine.linear.bounded import Bounded, as_bounded
@@ -37,20 +37,33 @@ def linear_form(problem: LinearProblem, scaling: bool, presolving: bool) -> Stan
     matrix, b, c, bounded, mapping = _build(lp, row_scale, column_scale)
 
     def recover(x: Floats, y: Floats, t: float) -> tuple[Floats, Floats]:
-        x, y = _recover(mapping, x, y, t)
+        primal, dual = np.zeros(n), np.zeros(m)
+        _recover(mapping, x, y, t, primal, dual)
         if reductions:
-            presolve.restore_duals(reductions, lp.c if t else 0 * lp.c, y)
-        return x, y
+            presolve.restore_duals(reductions, lp.c if t else 0 * lp.c, dual)
+        return primal, dual
 
     form = StandardForm(matrix, b, c, recover, len(c), bounded=bounded)
     return form.normalised(*equilibration.starting_sizes(b, c)) if scaling else form
 
 
-@compiled
 def _build(lp: Bounded, row_scale: Floats, column_scale: Floats) -> tuple[Sparse, Floats, Floats, Indices, Mapping]:
-    a, m, n = lp.matrix, len(lp.row_lower), len(lp.c)
+    m, n = len(lp.row_lower), len(lp.c)
     to = Mapping(np.full(n, -1), np.zeros(n, np.int64), np.zeros(n), column_scale.copy(), np.full(m, -1), row_scale)
-    c, bounded, widths = np.zeros(2 * (n + m)), np.empty(n + m, np.uint32), np.empty(n + m)
+    most = 2 * len(lp.matrix.value) + 3 * m + 2 * n
+    room = Sparse(np.zeros(2 * m + n + 1, np.uint32), np.empty(most, np.uint32), np.empty(most), 0)
+    b, c, bounded = np.empty(2 * m + n), np.zeros(2 * (n + m)), np.empty(n + m, np.uint32)
+    rows, columns, size, bounds = _fill(lp, to, room, b, c, bounded, np.empty(n + m))
+    matrix = Sparse(room.start[: rows + 1].copy(), room.column[:size].copy(), room.value[:size].copy(), columns)
+    return matrix, b[:rows].copy(), c[:columns].copy(), bounded[:bounds].copy(), to
+
+
+@in_place
+def _fill(
+    lp: Bounded, to: Mapping, matrix: Sparse, b: Floats, c: Floats, bounded: Indices, widths: Floats
+) -> tuple[int, ...]:
+    """Returns the numbers of rows, columns, entries and upper bounds."""
+    a, m, n, row_scale, (start, column, value, _) = lp.matrix, len(lp.row_lower), len(lp.c), to.row_scale, matrix
     columns = bounds = 0
     for j in range(n):
         lower, upper = lp.lower[j], lp.upper[j]
@@ -67,9 +80,7 @@ def _build(lp: Bounded, row_scale: Floats, column_scale: Floats) -> tuple[Sparse
             to.column[j], c[columns] = columns, lp.c[j] * to.scale[j]
             columns += 1 + to.split[j]
 
-    room = 2 * len(a.value) + 3 * m + 2 * n
-    start, column, value = np.zeros(2 * m + n + 1, np.uint32), np.empty(room, np.uint32), np.empty(room)
-    b, rows, size = np.empty(2 * m + n), 0, 0
+    rows = size = 0
     for i in range(m):
         lower, upper = lp.row_lower[i], lp.row_upper[i]
         if lower == -math.inf and upper == math.inf:
@@ -101,13 +112,11 @@ def _build(lp: Bounded, row_scale: Floats, column_scale: Floats) -> tuple[Sparse
         column[size], column[size + 1], value[size], value[size + 1] = bounded[k], columns, 1.0, 1.0
         b[rows], start[rows + 1] = widths[k], size + 2
         size, columns, rows = size + 2, columns + 1, rows + 1
-    matrix = Sparse(start[: rows + 1].copy(), column[:size].copy(), value[:size].copy(), columns)
-    return matrix, b[:rows].copy(), c[:columns].copy(), bounded[:bounds].copy(), to
+    return rows, columns, size, bounds
 
 
-@compiled
-def _recover(to: Mapping, x: Floats, y: Floats, t: float) -> tuple[Floats, Floats]:
-    primal, dual = np.zeros(len(to.column)), np.zeros(len(to.row))
+@in_place
+def _recover(to: Mapping, x: Floats, y: Floats, t: float, primal: Floats, dual: Floats) -> None:
     factor = 1 / t if t else 1.0
     for j, k in enumerate(to.column):
         if k >= 0:
@@ -117,4 +126,3 @@ def _recover(to: Mapping, x: Floats, y: Floats, t: float) -> tuple[Floats, Float
     for i, k in enumerate(to.row):
         if k >= 0:
             dual[i] = y[k] * to.row_scale[i] * factor
-    return primal, dual

@@ -1,11 +1,13 @@
 """The check of a semidefinite program."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 
 from ipmbench.common.compiler import Floats
 from ipmbench.engine.check import LOCAL_ROOM, Check, Errors
+from ipmbench.engine.linalg.sparse import from_scipy, residual, transposed_times
 from ipmbench.engine.semidefinite.certificates import DualRay, PrimalRay
 from ipmbench.engine.semidefinite.layout import Layout
 from ipmbench.problems.model import SemidefiniteProblem
@@ -15,29 +17,34 @@ class SemidefiniteCheck(Check):
     def __init__(self, problem: SemidefiniteProblem) -> None:
         self.problem, self.layout = problem, Layout(problem)
         self.posed_as_dual = problem.posed_as_dual
-        self.matrix, self.transposed = self.layout.matrix, self.layout.matrix.T
+        self.matrix = from_scipy(self.layout.matrix)
         self.b, self.c = problem.b, self.layout.c
         self.b_size, self.c_size = 1 + abs(self.b).max(), 1 + abs(self.c).max()
-        self.magnitudes = abs(self.matrix)
-        largest = self.magnitudes.max(axis=1).toarray().ravel()
+        self.magnitudes = self.matrix._replace(value=abs(self.matrix.value))
+        largest = np.zeros(len(self.b))
+        np.maximum.at(largest, np.repeat(np.arange(len(self.b)), np.diff(self.matrix.start)), self.magnitudes.value)
         self.row_room = LOCAL_ROOM * (np.where((largest > 0) & (largest < 1), largest, 1.0) + abs(self.b))
 
     def errors(self, x: Floats, y: Floats) -> Errors:
         if not math.isfinite(x.sum() + y.sum()):
             return Errors(*[math.nan] * 5)
-        residual, s = self.matrix @ x - self.b, self.c - self.transposed @ y
+        missed, s = residual(self.matrix, x, self.b), self.c - transposed_times(self.matrix, y)
         x_depth, x_doubt = self.layout.outside_cone(x, s, x, self.b_size)
         s_depth, s_doubt = self.layout.outside_cone(s, x, self.c, self.c_size)
-        row_scales = np.minimum(self.b_size, self.row_room + self.magnitudes @ abs(x) / LOCAL_ROOM)
+        row_scales = np.minimum(self.b_size, residual(self.magnitudes, abs(x) / -LOCAL_ROOM, self.row_room))
         cost, dual_objective = float(self.c @ x), float(self.b @ y)
         objective = -dual_objective if self.problem.posed_as_dual else cost
-        doubt = abs(float(residual @ y)) + x_doubt + s_doubt
-        primal = float(max((abs(residual) / row_scales).max(), x_depth))
+        doubt = abs(float(missed @ y)) + x_doubt + s_doubt
+        primal = float(max((abs(missed) / row_scales).max(), x_depth))
         gap = max(abs(cost - dual_objective), doubt) / (1 + abs(objective))
         return Errors(objective, primal, s_depth, gap, max(gap, primal, s_depth))
 
     def dual_ray(self) -> DualRay:
-        return DualRay(self.layout, self.b)
+        return self._rays[0]
 
     def primal_ray(self) -> PrimalRay:
-        return PrimalRay(self.layout)
+        return self._rays[1]
+
+    @cached_property
+    def _rays(self) -> tuple[DualRay, PrimalRay]:
+        return DualRay(self.layout, self.b), PrimalRay(self.layout)

@@ -9,6 +9,7 @@ from scipy import sparse
 from ipmbench.common import memory
 from ipmbench.common.compiler import Floats
 from ipmbench.engine.check import LOCAL_ROOM
+from ipmbench.engine.cones.blocks import blocks_of, negative_parts
 from ipmbench.problems.model import SemidefiniteProblem, sdp_bytes
 
 
@@ -23,6 +24,7 @@ class Layout:
         self.offsets[ranked] = np.cumsum(lengths[ranked]) - lengths[ranked]
         self.size, self.orthant = int(lengths.sum()), int(lengths[orders <= 1].sum())
         self.batches = sorted(Counter(order for order in problem.blocks if order > 1).items())
+        self.blocks = blocks_of([(1, self.orthant), *self.batches])
 
         matrix, block, i, j = problem.positions.T
         mirrored = i != j
@@ -48,17 +50,12 @@ class Layout:
     ) -> tuple[float, float]:
         """The most negative eigenvalue over `size`, or over its block's own scale in `data` if that is less;
         and the size of the negative part's product with `partner`."""
-        depth = doubt = 0.0
-        stacks = map(self.stacks, (point, partner, point if data is None else data))
-        for stack, other, given in zip(*stacks, strict=True):
-            try:
-                np.linalg.cholesky(stack)
-            except np.linalg.LinAlgError:
-                values, vectors = np.linalg.eigh(stack)
-                own_scales = LOCAL_ROOM * (1 + abs(given).max(axis=(1, 2))) + values[:, -1].clip(0) / LOCAL_ROOM
-                depth = max(depth, -float((values[:, 0] / np.minimum(size, own_scales)).min()))
-                doubt += float(abs(np.minimum(values, 0) * (vectors * (other @ vectors)).sum(axis=1)).sum())
-        return depth, doubt
+        least, greatest, doubt = negative_parts(self.blocks, point, partner)
+        if least.min() >= 0:
+            return 0.0, doubt
+        largest_datum = np.maximum.reduceat(abs(point if data is None else data), self.blocks.start[:-1])
+        own_scales = LOCAL_ROOM * (1 + largest_datum) + np.maximum(greatest, 0) / LOCAL_ROOM
+        return -float((least / np.minimum(size, own_scales)).min()), doubt
 
     def envelope(self, point: Floats) -> Floats:
         """√(xᵢᵢxⱼⱼ) at each position: the scale of that entry in a semidefinite matrix."""

@@ -28,7 +28,7 @@ def test_a_grid_fills_no_more_than_under_superlus_ordering(by_fill, dissect):
     matrix = grid(60)
     graph = lists_of(matrix)
     stages = dissection.separators(*graph) if dissect else np.zeros(3600, np.int64)
-    assert fill(matrix, ordering.greedy_order(*graph, stages, by_fill)) <= 1.25 * fill(matrix)
+    assert fill(matrix, ordering.greedy_order(*graph, stages, by_fill, np.inf)) <= 1.25 * fill(matrix)
 
 
 def test_separators_are_small_and_cut():
@@ -46,4 +46,4 @@ def test_any_graph_gets_a_permutation(seed):
     a[0, :] = seed % 3 == 0  # a hub
     graph = lists_of(a + a @ a.T)
     stages = dissection.separators(*graph) if seed % 2 else np.zeros(n, np.int64)
-    assert sorted(ordering.greedy_order(*graph, stages, seed % 4 < 2)) == list(range(n))
+    assert sorted(ordering.greedy_order(*graph, stages, seed % 4 < 2, np.inf)) == list(range(n))

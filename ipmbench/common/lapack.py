@@ -1,0 +1,21 @@
+"""SciPy's BLAS and LAPACK for compiled code, with Fortran's arguments. A matrix is a flat array, by columns.
+
+A LAPACK routine returns its `info`. Numba's own linear algebra takes far longer to compile, and on a small block
+spends more on checks and copies than on arithmetic.
+"""
+
+from typing import Any, NamedTuple
+
+
+class Routine(NamedTuple):
+    library: str
+    name: str
+
+
+def _routines(library: str, names: str) -> list[Any]:
+    return [Routine(library, name) for name in names.split()]
+
+
+dgemm, dsyrk, dtrmm, dtrsm = _routines("blas", "dgemm dsyrk dtrmm dtrsm")
+dpotrf, dsyev, dsyevd, dgesdd = _routines("lapack", "dpotrf dsyev dsyevd dgesdd")
+PLAIN, TRANSPOSED, LOWER, LEFT, RIGHT, VECTORS, NO_VECTORS, ALL = b"NTLLRVNA"

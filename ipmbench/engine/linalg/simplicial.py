@@ -1,0 +1,77 @@
+"""Factoring and solving column by column, for a factor that is too sparse for BLAS."""
+
+import numpy as np
+
+from ipmbench.common.compiler import Floats, Indices, in_place
+from ipmbench.engine.linalg.pattern import Pattern
+from ipmbench.engine.linalg.pivots import inverse_root
+
+
+class Simplicial:
+    def __init__(self, pattern: Pattern, values: Floats, sign: Floats) -> None:
+        self.arrays = pattern, values, sign
+        self.room = np.empty(len(sign)), *np.empty((3, len(sign)), np.uint32)
+
+    def factor(self, terms: Floats, shift: float) -> int:
+        """Left-looking, in place. Returns the number of small pivots."""
+        return _factor(*self.arrays, terms, shift, *self.room)
+
+    def solve(self, x: Floats) -> None:
+        _solve(*self.arrays, x)
+
+
+@in_place
+def _factor(
+    pattern: Pattern,
+    values: Floats,
+    sign: Floats,
+    terms: Floats,
+    shift: float,
+    work: Floats,
+    cursor: Indices,
+    waiting: Indices,  # the first of the columns whose next row is this one,
+    following: Indices,  # and the one after each
+) -> int:
+    m, start, rows = len(sign), pattern.row_start, pattern.rows
+    for j in range(m):
+        waiting[j], work[j] = m, 0.0
+    small = 0
+    for j in range(m):
+        k = waiting[j]
+        while k != m:
+            here, end, after = cursor[k], start[k + 1], following[k]
+            multiplier = values[here] * sign[k]
+            terms[j] += values[here] * values[here] * (sign[k] != sign[j])
+            for p in range(here, end):
+                work[rows[p]] += multiplier * values[p]
+            if here + 1 < end:
+                cursor[k], following[k] = here + 1, waiting[rows[here + 1]]
+                waiting[rows[here + 1]] = k
+            k = after
+        here, end = start[j], start[j + 1]
+        scale, is_small = inverse_root((values[here] - work[j]) * sign[j], terms[j], shift)
+        values[here] = scale
+        small += is_small
+        scale *= sign[j]
+        for p in range(here + 1, end):
+            values[p] = (values[p] - work[rows[p]]) * scale
+            work[rows[p]] = 0.0
+        if here + 1 < end:
+            cursor[j], following[j] = here + 1, waiting[rows[here + 1]]
+            waiting[rows[here + 1]] = j
+    return small
+
+
+@in_place
+def _solve(pattern: Pattern, values: Floats, sign: Floats, x: Floats) -> None:
+    start, rows = pattern.row_start, pattern.rows
+    for j in range(len(x)):
+        solved = x[j] * values[start[j]]
+        x[j] = solved * sign[j]
+        for p in range(start[j] + 1, start[j + 1]):
+            x[rows[p]] -= values[p] * solved
+    for j in range(len(x) - 1, -1, -1):
+        total = x[j]
+        for p in range(start[j] + 1, start[j + 1]):
+            total -= values[p] * x[rows[p]]
+        x[j] = total * values[start[j]]
