@@ -15,8 +15,9 @@ def solved(problem: str, method: str) -> tuple[dict, float]:
 
 def main() -> None:
     rows = []
-    for problem in ("ev1(m=100000)", "ev1(m=1000000)", "sdp2(m=100)", "cube(m=250)"):
-        ours, megabytes = solved(problem, "generic")
+    cases = [(name, "generic") for name in ("ev1(m=100000)", "ev1(m=1000000)", "sdp2(m=100)", "cube(m=250)")]
+    for problem, method in (*cases, ("cube(m=250)", "predictor-corrector")):
+        ours, megabytes = solved(problem, method)
         if problem.startswith("ev"):
             theirs, peer_megabytes = solved(problem, "clarabel")
             peer, peer_seconds = "Clarabel", theirs["cpu_seconds"]
@@ -25,9 +26,20 @@ def main() -> None:
             peer, peer_seconds, peer_megabytes = "SDPA", usage.cpu_seconds, usage.megabytes
         seconds, steps = ours["cpu_seconds"], ours["iterations"]
         ratios = seconds / peer_seconds, megabytes / peer_megabytes
-        rows.append([problem, ours["status"], steps, seconds, seconds / steps, round(megabytes), peer, *ratios])
+        rows.append([problem, method, ours["status"], steps, seconds, seconds / steps, round(megabytes), peer, *ratios])
     show(
-        ["problem", "status", "steps", "CPU seconds", "a step", "peak MB", "peer", "time / peer", "memory / peer"],
+        [
+            "problem",
+            "method",
+            "status",
+            "steps",
+            "CPU seconds",
+            "a step",
+            "peak MB",
+            "peer",
+            "time / peer",
+            "memory / peer",
+        ],
         *rows,
     )
 

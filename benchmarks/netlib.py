@@ -7,7 +7,7 @@ from measuring import printed_problems, run, show
 
 from ipmbench.problems.libraries import manifest
 
-OURS, PEERS = ["generic", "predictor-corrector"], ["highs", "clarabel"]
+OURS, PEERS = ["generic", "predictor-corrector", "with correctors: auto"], ["highs", "clarabel"]
 
 
 def main() -> None:
@@ -16,7 +16,8 @@ def main() -> None:
     parser.add_argument("--each", action="store_true", help="also print every problem")
     arguments = parser.parse_args()
     problems = printed_problems("elghami2005", "4.8", "4.9", "4.10")
-    runs = run(problems=problems, method=OURS + PEERS, repeats=arguments.repeats)
+    runs = run(problems=problems, method=OURS[:2] + PEERS, correctors=[0, "auto"], repeats=arguments.repeats)
+    runs.loc[runs.correctors == "auto", "method"] = OURS[2]
     optimum = runs.problem.map(lambda name: float(manifest("netlib")[name.partition("/")[2]]["optimal"]))
     runs["right"] = (runs.status == "optimal") & ((runs.objective - optimum).abs() <= 1e-6 * optimum.abs())
     seconds, steps, right = (

@@ -16,6 +16,6 @@ def _routines(library: str, names: str) -> list[Any]:
     return [Routine(library, name) for name in names.split()]
 
 
-dgemm, dsyrk, dtrmm, dtrsm = _routines("blas", "dgemm dsyrk dtrmm dtrsm")
-dpotrf, dsyev, dsyevd, dgesdd = _routines("lapack", "dpotrf dsyev dsyevd dgesdd")
-PLAIN, TRANSPOSED, LOWER, LEFT, RIGHT, VECTORS, NO_VECTORS, ALL = b"NTLLRVNA"
+dgemm, dsyrk, dtrmm = _routines("blas", "dgemm dsyrk dtrmm")
+dpotrf, dsyevx, dsyevd, dgesdd = _routines("lapack", "dpotrf dsyevx dsyevd dgesdd")
+PLAIN, TRANSPOSED, LOWER, LEFT, VECTORS, NO_VECTORS, ALL, BY_INDEX = b"NTLLVNAI"

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ipmbench.common.compiler import Floats
+from ipmbench.engine.cones.base import Path
 from ipmbench.engine.endings import Breakdown
 from ipmbench.engine.linalg.solver import Direction
 from ipmbench.engine.path_equations import PathEquations, Point
@@ -31,7 +32,7 @@ def descent(kernel: Kernel, point: Point, mu: float) -> tuple[Floats, float]:
     return point.scaling.diagonal(gradient), delta
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class SearchLine:
     kernel: Kernel
     point: Point
@@ -39,6 +40,7 @@ class SearchLine:
     mu: float
     psi: float  # Ψ(v)
     delta: float  # ½‖ψ′(v)‖
+    _path: Path | None = None
 
     def boundary(self) -> float:
         """The step at which the cone ends; may be infinite."""
@@ -46,7 +48,8 @@ class SearchLine:
 
     def eigenvalues(self, alpha: float) -> tuple[Floats, Floats]:
         """v after a step α, and dv/dα."""
-        lam, rate = self.point.scaling.along(self.direction.scaled_dx, self.direction.scaled_ds, alpha)
+        self._path = self._path or self.point.scaling.along(self.direction.scaled_dx, self.direction.scaled_ds)
+        lam, rate = self._path(alpha)
         lam *= self.mu**-0.5
         rate *= self.mu**-0.5
         return lam, rate

@@ -14,6 +14,7 @@ from ipmbench.problems.readers.by_suffix import SUFFIXES
 CREDITS = {
     "netlib": "The Netlib LP collection, kept by David M. Gay; nug05 to nug08 are from Csaba Mészáros's test set.",
     "netlib-infeas": "The infeasible Netlib LPs, collected by John W. Chinneck.",
+    "kennington": "The Kennington LPs, by Carolan, Hill, Kennington, Niemi and Wichmann, Oper. Res. 38 (1990) 240-248.",
     "sdplib": "SDPLIB 1.2, by Brian Borchers; please cite Optim. Methods Softw. 11 (1999) 683-690.",
 }
 

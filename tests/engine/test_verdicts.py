@@ -3,11 +3,13 @@
 import csv
 import os
 
+import numpy as np
 import pytest
 from planted import nasty_lp, planted_sdp
 from support import FIXTURES
 
 from ipmbench import linear_program, solve
+from ipmbench.engine.classes import class_of
 
 CASES = int(os.environ.get("IPMBENCH_PLANTED_CASES", 600))
 SOLVED = ("optimal", "infeasible", "unbounded")
@@ -55,3 +57,11 @@ def test_hard_cases(case):
 def test_a_tiny_column_is_not_overlooked(method):
     result = solve(linear_program([-1, -2e-9], A_ub=[[1, 1e-9]], b_ub=[8]), method=method)
     assert result.status not in SOLVED or is_right(result, "optimal", -16)
+
+
+def test_a_wrong_multiplier_cannot_hide_behind_a_bound():
+    """With y = (4e-8, 1.5) every reduced cost leans on a bound, and the gap is 0; yet the optimum is lower by 15."""
+    rows = {"A_ub": [[-1e8, 1, 0]], "b_ub": [0], "A_eq": [[0, -2, -3]], "b_eq": [-3]}
+    check = class_of(linear_program([-3, -3, 0], **rows, bounds=[(0, 5), (0, None), (0, 20)])).check()
+    assert check.errors(np.array([1.5e-8, 1.5, 0]), np.array([4e-8, 1.5])).worst > 1e-3
+    assert check.errors(np.array([5, 1.5, 0]), np.array([0, 1.5])).worst == 0

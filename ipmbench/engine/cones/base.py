@@ -1,8 +1,12 @@
 """What the methods need of a cone. Points are flat vectors, and their inner product is the dot product."""
 
+from collections.abc import Callable
 from typing import Protocol
 
 from ipmbench.common.compiler import FloatGrid, Floats
+
+# From α to `lam` after that step, and its derivative in α. NaN outside the cone.
+Path = Callable[[float], tuple[Floats, Floats]]
 
 
 class OutsideCone(Exception):
@@ -32,14 +36,13 @@ class Scaling(Protocol):
     def boundary(self, dx: Floats, ds: Floats) -> float:
         """The step along the scaled directions at which the cone ends; may be infinite."""
 
-    def along(self, dx: Floats, ds: Floats, alpha: float) -> tuple[Floats, Floats]:
-        """`lam` after a step α, and its derivative in α. NaN outside the cone."""
+    def along(self, dx: Floats, ds: Floats) -> Path: ...
 
     def second_order(self, dx: Floats, ds: Floats) -> Floats:
         """The z with lam ∘ z = dx ∘ ds: Mehrotra's correction."""
 
     def centring(self, dx: Floats, ds: Floats, low: float, high: float) -> Floats:
-        """The z for which lam ∘ z pulls the products after a full step between `low` and `high`: Gondzio's correction."""
+        """The z for which lam ∘ z pulls a full step's products between `low` and `high`: Gondzio's correction."""
 
 
 class Cone(Protocol):

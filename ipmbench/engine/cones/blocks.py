@@ -8,6 +8,7 @@ import numpy as np
 from ipmbench.common.compiler import FloatGrid, Floats, Ints, compiled, helper, leaf
 from ipmbench.common.lapack import (
     ALL,
+    BY_INDEX,
     LEFT,
     LOWER,
     NO_VECTORS,
@@ -17,15 +18,16 @@ from ipmbench.common.lapack import (
     dgemm,
     dgesdd,
     dpotrf,
-    dsyev,
     dsyevd,
+    dsyevx,
     dsyrk,
     dtrmm,
-    dtrsm,
 )
 
 # The least eigenvalue of PᵀP over its greatest, below which squaring P has cost half of the digits.
 _WELL_CONDITIONED = 1e-7
+_BAND = 128  # columns: enough for BLAS to reach its speed
+_BLAS_ADVANTAGE = 8  # over a plain loop, for each multiplication
 
 
 class Blocks(NamedTuple):
@@ -92,17 +94,52 @@ def _symmetrise(n: int, a: Floats) -> None:
             a[j * n + i] = a[i * n + j] = (a[j * n + i] + a[i * n + j]) / 2
 
 
+@leaf
+def _symmetric_product(n: int, first: int, a: Floats, second: int, b: Floats, result: Floats) -> None:
+    """Of a product that is symmetric but for rounding. In a large block, only the bands of one triangle are formed."""
+    if n <= _BAND:
+        _multiply(n, first, a, second, b, result)
+        _symmetrise(n, result)
+        return
+    for j in range(0, n, _BAND):
+        rows, columns = a[j if first == PLAIN else j * n :], b[j * n if second == PLAIN else j :]
+        dgemm(first, second, n - j, min(_BAND, n - j), n, 1.0, rows, n, columns, n, 0.0, result[j * n + j :], n)
+    for j in range(n):
+        for i in range(j):
+            result[j * n + i] = result[i * n + j]
+
+
+@leaf
+def _times_symmetric(n: int, g: Floats, u: Floats, result: Floats) -> None:
+    """GU. A change of S has the sparsity of the problem's data."""
+    entries = 0
+    for p in range(n * n):
+        entries += u[p] != 0
+    if _BLAS_ADVANTAGE * entries > n * n:
+        _multiply(n, PLAIN, g, PLAIN, u, result)
+        return
+    for j in range(n):
+        column = result[j * n : (j + 1) * n]
+        for i in range(len(column)):
+            column[i] = 0.0
+        for k in range(n):
+            if u[j * n + k]:
+                weight, source = u[j * n + k], g[k * n :]
+                for i in range(len(column)):
+                    column[i] += weight * source[i]
+
+
 @compiled
-def scale(blocks: Blocks, rank: int, x: Floats, s: Floats) -> tuple[Floats, Floats, bool]:
-    """Λ and G = LVΛ^(−1/2), from X = LLᵀ, S = RRᵀ and RᵀL = UΛVᵀ (Todd, Toh and Tütüncü); and whether they exist."""
-    lam, g, first = np.empty(rank), np.empty(len(x)), 0
+def scale(blocks: Blocks, rank: int, x: Floats, s: Floats) -> tuple[Floats, Floats, Floats, bool]:
+    """Λ, G = LVΛ^(−1/2) and Gᵀ, from X = LLᵀ, S = RRᵀ and RᵀL = UΛVᵀ (Todd, Toh and Tütüncü); and if they exist."""
+    lam, g, transposed, first = np.empty(rank), np.empty(len(x)), np.empty(len(x)), 0
     lower, root, product, room = _room(blocks), _room(blocks), _room(blocks), _lapack_room(blocks)
     for k, n in enumerate(blocks.order):
         values, v = lam[first:], g[blocks.start[k] :]
         _copy(n, x[blocks.start[k] :], lower)
         _copy(n, s[blocks.start[k] :], root)
         if not (_cholesky(n, lower) and _cholesky(n, root)):
-            return lam, g, False
+            return lam, g, transposed, False
         _copy(n, lower, product)
         dtrmm(LEFT, LOWER, TRANSPOSED, PLAIN, n, n, 1.0, root, n, product, n)
         # Near the central path the singular values are close together, so the cheaper eigenproblem serves.
@@ -113,19 +150,19 @@ def scale(blocks: Blocks, rank: int, x: Floats, s: Floats) -> tuple[Floats, Floa
         else:
             work = np.empty(4 * n * n + 140 * n)
             if dgesdd(ALL, n, n, product, n, values, v, n, root, n, work, len(work), room[1]):
-                return lam, g, False
+                return lam, g, transposed, False
             for j in range(n):
                 for i in range(n):
                     v[j * n + i] = root[i * n + j]
         dtrmm(LEFT, LOWER, PLAIN, PLAIN, n, n, 1.0, lower, n, v, n)
         for j in range(n):
             if not 0 < values[j] < math.inf:
-                return lam, g, False
+                return lam, g, transposed, False
             weight = 1 / math.sqrt(values[j])
             for i in range(n):
-                v[j * n + i] *= weight
+                transposed[blocks.start[k] + i * n + j] = v[j * n + i] = v[j * n + i] * weight
         first += n
-    return lam, g, True
+    return lam, g, transposed, True
 
 
 @compiled
@@ -133,26 +170,24 @@ def squares(blocks: Blocks, g: Floats) -> Floats:
     """W = GGᵀ."""
     w = np.empty(len(g))
     for k, n in enumerate(blocks.order):
-        _multiply(n, PLAIN, g[blocks.start[k] :], TRANSPOSED, g[blocks.start[k] :], w[blocks.start[k] :])
+        _symmetric_product(n, PLAIN, g[blocks.start[k] :], TRANSPOSED, g[blocks.start[k] :], w[blocks.start[k] :])
     return w
 
 
 @compiled
-def congruence(blocks: Blocks, g: Floats, u: Floats, transposed: bool) -> Floats:
-    """GUGᵀ, or GᵀUG; exactly symmetric."""
+def congruence(blocks: Blocks, g: Floats, u: Floats) -> Floats:
+    """GUGᵀ, exactly symmetric."""
     result, half = np.empty(len(u)), _room(blocks)
-    before, after = (TRANSPOSED, PLAIN) if transposed else (PLAIN, TRANSPOSED)
     for k, n in enumerate(blocks.order):
         at = blocks.start[k]
-        _multiply(n, before, g[at:], PLAIN, u[at:], half)
-        _multiply(n, PLAIN, half, after, g[at:], result[at:])
-        _symmetrise(n, result[at:])
+        _times_symmetric(n, g[at:], u[at:], half)
+        _symmetric_product(n, PLAIN, half, TRANSPOSED, g[at:], result[at:])
     return result
 
 
 @compiled
 def scaled_triangles(blocks: Blocks, g: Floats, rows: FloatGrid) -> FloatGrid:
-    """One triangle of GᵀUG for each row U, with the weights that keep inner products."""
+    """One triangle of GUGᵀ for each row U, with the weights that keep inner products."""
     size = 0
     for n in blocks.order:
         size += n * (n + 1) // 2
@@ -160,8 +195,8 @@ def scaled_triangles(blocks: Blocks, g: Floats, rows: FloatGrid) -> FloatGrid:
     for row in range(len(rows)):
         slot = 0
         for k, n in enumerate(blocks.order):
-            _multiply(n, TRANSPOSED, g[blocks.start[k] :], PLAIN, rows[row, blocks.start[k] :], half)
-            _multiply(n, PLAIN, half, PLAIN, g[blocks.start[k] :], whole)
+            _times_symmetric(n, g[blocks.start[k] :], rows[row, blocks.start[k] :], half)
+            _multiply(n, PLAIN, half, TRANSPOSED, g[blocks.start[k] :], whole)
             for j in range(n):
                 for i in range(j, n):
                     result[row, slot] = whole[j * n + i] * (1.0 if i == j else math.sqrt(2.0))
@@ -173,7 +208,7 @@ def scaled_triangles(blocks: Blocks, g: Floats, rows: FloatGrid) -> FloatGrid:
 def fastest_fall(blocks: Blocks, lam: Floats, direction: Floats, fastest: float) -> float:
     """Minus the least eigenvalue of Λ^(−1/2) D Λ^(−1/2), if that is above `fastest`. Infinite after an overflow."""
     relative, shifted, values, first = _room(blocks), _room(blocks), np.empty(blocks.order[-1]), 0
-    work = np.empty(70 * len(values))
+    work, whole = np.empty(70 * len(values)), np.empty(6 * len(values) + 1, np.int32)
     for k, n in enumerate(blocks.order):
         block, total = direction[blocks.start[k] :], 0.0
         for j in range(n):
@@ -187,57 +222,68 @@ def fastest_fall(blocks: Blocks, lam: Floats, direction: Floats, fastest: float)
         if not math.isfinite(total):
             return math.inf
         if not (fastest and _cholesky(n, shifted)):  # a test at a tenth of the cost of the eigenvalues
-            dsyev(NO_VECTORS, LOWER, n, relative, n, values, work, len(work))
+            least = (NO_VECTORS, BY_INDEX, LOWER, n, relative, n, 0.0, 0.0, 1, 1, 0.0, whole, values, shifted, n)
+            dsyevx(*least, work, len(work), whole[1:], whole[5 * n + 1 :])
             fastest = max(fastest, -values[0])
     return fastest
 
 
-@leaf
-def _stepped(n: int, lam: Floats, direction: Floats, alpha: float, moved: Floats) -> None:
-    for i in range(n * n):
-        moved[i] = alpha * direction[i]
-    for j in range(n):
-        moved[j * n + j] += lam[j]
+class Line(NamedTuple):
+    """X + αΔX and S + αΔS in the basis in which the first is I + α·diag(`x_rate`)."""
 
-
-@leaf
-def _add_forms(n: int, matrix: Floats, vectors: Floats, work: Floats, forms: Floats) -> None:
-    """Add uᵀMu for each column u, from one triangle of M."""
-    _copy(n, vectors, work)
-    dtrmm(LEFT, LOWER, PLAIN, PLAIN, n, n, 2.0, matrix, n, work, n)
-    for j in range(n):
-        for i in range(n):
-            forms[j] += vectors[j * n + i] * (work[j * n + i] - matrix[i * n + i] * vectors[j * n + i])
+    x_rate: Floats
+    s: Floats
+    s_change: Floats
 
 
 @compiled
-def along(blocks: Blocks, lam: Floats, dx: Floats, ds: Floats, alpha: float) -> tuple[Floats, Floats]:
-    """From LᵀSL q = λ²q. With u = Lq and z = L⁻ᵀq, the derivative of λ² is uᵀΔSu + λ²zᵀΔXz."""
-    moved, rate, first = np.empty(len(lam)), np.zeros(len(lam)), 0
-    lower, q, z, room = _room(blocks), _room(blocks), _room(blocks), _lapack_room(blocks)
+def line(blocks: Blocks, lam: Floats, dx: Floats, ds: Floats) -> Line:
+    """With B = Λ^(1/2)Q and Q the eigenvectors of Λ^(−1/2) ΔX Λ^(−1/2), S becomes BᵀSB."""
+    result, first = Line(np.empty(len(lam)), np.empty(len(dx)), np.empty(len(dx))), 0
+    basis, half, room = _room(blocks), _room(blocks), _lapack_room(blocks)
     for k, n in enumerate(blocks.order):
-        x_change, s_change, values, rates = dx[blocks.start[k] :], ds[blocks.start[k] :], moved[first:], rate[first:]
-        _stepped(n, lam[first:], x_change, alpha, lower)
-        _stepped(n, lam[first:], s_change, alpha, z)
-        inside = _cholesky(n, lower) and _cholesky(n, z)
-        if inside:
-            _copy(n, lower, room[0])
-            dtrmm(LEFT, LOWER, TRANSPOSED, PLAIN, n, n, 1.0, z, n, room[0], n)
-            dsyrk(LOWER, TRANSPOSED, n, n, 1.0, room[0], n, 0.0, q, n)
-        if not (inside and _eigen(n, q, values, room)):
-            for j in range(len(lam)):
-                moved[j] = rate[j] = math.nan
-            break
-        _copy(n, q, z)
-        dtrsm(LEFT, LOWER, TRANSPOSED, PLAIN, n, n, 1.0, lower, n, z, n)
-        _add_forms(n, x_change, z, room[0], rates)
+        at, roots = blocks.start[k], np.sqrt(lam[first : first + n])
         for j in range(n):
-            rates[j] *= values[j]
-        dtrmm(LEFT, LOWER, PLAIN, PLAIN, n, n, 1.0, lower, n, q, n)
-        _add_forms(n, s_change, q, room[0], rates)
+            for i in range(j, n):
+                basis[j * n + i] = dx[at + j * n + i] / (roots[i] * roots[j])
+        if not _eigen(n, basis, result.x_rate[first:], room):
+            result.x_rate[first] = math.nan
         for j in range(n):
-            values[j] = math.sqrt(values[j])
-            rates[j] /= 2 * values[j]
+            for i in range(n):
+                half[j * n + i] = basis[j * n + i] * lam[first + i]
+                basis[j * n + i] *= roots[i]
+        dsyrk(LOWER, TRANSPOSED, n, n, 1.0, half, n, 0.0, result.s[at:], n)
+        _multiply(n, PLAIN, ds[at:], PLAIN, basis, half)
+        _symmetric_product(n, TRANSPOSED, basis, PLAIN, half, result.s_change[at:])
+        first += n
+    return result
+
+
+@compiled
+def along(blocks: Blocks, line: Line, alpha: float) -> tuple[Floats, Floats]:
+    """From E S E q = λ²q, with E² = X. With u = Eq, the derivative of λ² is uᵀΔSu + λ²qᵀE⁻¹ΔXE⁻¹q."""
+    moved, rate, first = np.empty(len(line.x_rate)), np.empty(len(line.x_rate)), 0
+    q, work, room, roots = _room(blocks), _room(blocks), _lapack_room(blocks), np.sqrt(1 + alpha * line.x_rate)
+    for k, n in enumerate(blocks.order):
+        s, s_change, e, total = line.s[blocks.start[k] :], line.s_change[blocks.start[k] :], roots[first:], 0.0
+        for j in range(n):
+            for i in range(j, n):
+                q[j * n + i] = e[i] * e[j] * (s[j * n + i] + alpha * s_change[j * n + i])
+                total += q[j * n + i]
+        if not (math.isfinite(total) and _eigen(n, q, moved[first:], room)):
+            return moved * math.nan, moved * math.nan
+        for j in range(n):
+            x_part = 0.0
+            for i in range(n):
+                x_part += q[j * n + i] ** 2 * line.x_rate[first + i] / (e[i] * e[i])
+                work[j * n + i] = q[j * n + i] = q[j * n + i] * e[i]
+            rate[first + j] = x_part * moved[first + j]
+        dtrmm(LEFT, LOWER, PLAIN, PLAIN, n, n, 2.0, s_change, n, work, n)  # a form needs one triangle alone
+        for j in range(n):
+            for i in range(n):
+                rate[first + j] += q[j * n + i] * (work[j * n + i] - s_change[i * n + i] * q[j * n + i])
+            moved[first + j] = math.sqrt(moved[first + j])
+            rate[first + j] /= 2 * moved[first + j]
         first += n
     return moved, rate
 

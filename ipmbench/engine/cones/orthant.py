@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ipmbench.common.compiler import FloatGrid, Floats, dot, in_place
-from ipmbench.engine.cones.base import OutsideCone
+from ipmbench.engine.cones.base import OutsideCone, Path
 
 
 class Orthant:
@@ -41,10 +41,13 @@ class OrthantScaling:
     def boundary(self, dx: Floats, ds: Floats) -> float:
         return _boundary(self.lam, dx, ds)
 
-    def along(self, dx: Floats, ds: Floats, alpha: float) -> tuple[Floats, Floats]:
-        moved, rate = np.empty(len(dx)), np.empty(len(dx))
-        _along(self.lam, dx, ds, alpha, moved, rate)
-        return moved, rate
+    def along(self, dx: Floats, ds: Floats) -> Path:
+        def at(alpha: float) -> tuple[Floats, Floats]:
+            moved, rate = np.empty(len(dx)), np.empty(len(dx))
+            _along(self.lam, dx, ds, alpha, moved, rate)
+            return moved, rate
+
+        return at
 
     def second_order(self, dx: Floats, ds: Floats) -> Floats:
         return dx * ds / self.lam

@@ -1,13 +1,13 @@
 """Nonnegative entries followed by blocks X ⪰ 0, each stored whole. `blocks` has the compiled loops."""
 
 import math
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from ipmbench.common.compiler import FloatGrid, Floats
 from ipmbench.engine.cones import blocks
-from ipmbench.engine.cones.base import OutsideCone
+from ipmbench.engine.cones.base import OutsideCone, Path
 
 
 class Semidefinite:
@@ -34,7 +34,7 @@ class SemidefiniteScaling:
 
     def __init__(self, cone: Semidefinite, x: Floats, s: Floats) -> None:
         self.cone, self.blocks = cone, cone.blocks
-        self.lam, self.g, inside = blocks.scale(self.blocks, cone.rank, x, s)
+        self.lam, self.g, self.g_transposed, inside = blocks.scale(self.blocks, cone.rank, x, s)
         if not inside:
             raise OutsideCone
         self.gap = float(self.lam.dot(self.lam))
@@ -49,20 +49,20 @@ class SemidefiniteScaling:
         return point
 
     def scale_dual(self, ds: Floats) -> Floats:
-        return blocks.congruence(self.blocks, self.g, ds, True)
+        return blocks.congruence(self.blocks, self.g_transposed, ds)
 
     def scale_rows(self, rows: FloatGrid) -> FloatGrid:
-        return blocks.scaled_triangles(self.blocks, self.g, rows)
+        return blocks.scaled_triangles(self.blocks, self.g_transposed, rows)
 
     def unscale_primal(self, dx: Floats) -> Floats:
-        return blocks.congruence(self.blocks, self.g, dx, False)
+        return blocks.congruence(self.blocks, self.g, dx)
 
     def boundary(self, dx: Floats, ds: Floats) -> float:
         fastest = blocks.fastest_fall(self.blocks, self.lam, ds, blocks.fastest_fall(self.blocks, self.lam, dx, 0.0))
         return 1 / fastest if fastest > 0 else math.inf
 
-    def along(self, dx: Floats, ds: Floats, alpha: float) -> tuple[Floats, Floats]:
-        return blocks.along(self.blocks, self.lam, dx, ds, alpha)
+    def along(self, dx: Floats, ds: Floats) -> Path:
+        return partial(blocks.along, self.blocks, blocks.line(self.blocks, self.lam, dx, ds))
 
     def second_order(self, dx: Floats, ds: Floats) -> Floats:
         return blocks.quotient(self.blocks, self.lam, blocks.product(self.blocks, dx, ds))

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg import lapack
 
-from ipmbench.common.compiler import FloatGrid, Floats, Indices, Ints, compiled, leaf
+from ipmbench.common.compiler import FloatGrid, Floats, Indices, Integer, Ints, compiled, leaf
 from ipmbench.common.lapack import PLAIN, TRANSPOSED, dgemm
 from ipmbench.engine.cones.base import Scaling
 from ipmbench.engine.endings import Stall
@@ -120,6 +120,22 @@ def _factors(pieces: Pieces, piece: int, w: FloatGrid, left: FloatGrid, right: F
     return rank
 
 
+@leaf
+def _gathered_dot(values: Floats, places: Indices, dense: Floats, first: Integer, end: Integer) -> float:
+    """With four partial sums, so that an addition need not wait for the one before."""
+    a = b = c = d = 0.0
+    p, one, two, three = np.uint64(first), np.uint64(1), np.uint64(2), np.uint64(3)
+    while p + three < end:
+        a += values[p] * dense[places[p]]
+        b += values[p + one] * dense[places[p + one]]
+        c += values[p + two] * dense[places[p + two]]
+        d += values[p + three] * dense[places[p + three]]
+        p += two + two
+    for q in range(p, np.uint64(end)):
+        a += values[q] * dense[places[q]]
+    return (a + b) + (c + d)
+
+
 @compiled
 def _add_blocks(pieces: Pieces, stacked: FloatGrid, upper: FloatGrid) -> None:
     n, start = stacked.shape[1], pieces.entry_start
@@ -139,8 +155,7 @@ def _add_blocks(pieces: Pieces, stacked: FloatGrid, upper: FloatGrid) -> None:
             for other in range(np.uint64(piece), np.uint64(end)):
                 total = 0.0
                 if whole:
-                    for p in range(start[other], start[other + np.uint64(1)]):
-                        total += pieces.value[p] * product[flat[p]]
+                    total = _gathered_dot(pieces.value, flat, product, start[other], start[other + np.uint64(1)])
                 else:
                     for p in range(start[other], start[other + np.uint64(1)]):
                         i, j = pieces.i[p], pieces.j[p]

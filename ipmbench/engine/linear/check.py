@@ -10,6 +10,7 @@ from ipmbench.engine.linear.certificates import DualRay, PrimalRay
 from ipmbench.engine.linear.sides import Scales, Sides, products, scales_of, sides_of
 from ipmbench.problems.model import LinearProblem
 
+_GAP_ROOM = 10.0  # so that one column's share of the gap cannot outweigh the gap itself
 _SUM_ROOM = 30 * ROUNDING  # of a row's terms: what solving for x and summing the row may lose
 
 
@@ -30,7 +31,7 @@ class LinearCheck(Check):
         gap = max(abs(cost - dual_objective + curvature), doubt) / size
         overall = max(gap, primal, dual)
         if overall < 1 / LOCAL_ROOM:  # the most that this error can be
-            dual = max(dual, _own_dual_error(sides, self.scales, y, sums[1], sums[3]))
+            dual = max(dual, _own_dual_error(sides, self.scales, y, sums, size))
         return Errors(objective, max(primal, own_primal), dual, gap, overall)
 
     def dual_ray(self) -> DualRay:
@@ -76,12 +77,14 @@ def _raised(worst: float, violation: float, scale: float) -> float:
 
 
 @in_place
-def _own_dual_error(sides: Sides, scales: Scales, y: Floats, multipliers: Floats, terms: Floats) -> float:
-    """The largest wrong reduced cost in its column's own units. Overwrites the last two arguments.
+def _own_dual_error(sides: Sides, scales: Scales, y: Floats, sums: FloatGrid, size: float) -> float:
+    """The largest wrong reduced cost in its column's own units. Overwrites `sums`.
 
-    A multiplier of the wrong sign is dropped first, so that it is weighed by its row's entries.
+    A multiplier of the wrong sign is dropped first, so that it is weighed by its row's entries. A reduced cost that
+    leans on a bound is wrong too, as far as the way to that bound would change an objective of this `size`.
     """
     a, m, worst, dropped = sides.matrix, np.uint64(len(y)), 0.0, False
+    values, multipliers, terms = sums[0], sums[1], sums[3]
     for i in range(m):
         dropped |= y[i] != 0 and math.isinf(sides.lower[i] if y[i] > 0 else sides.upper[i])
     if dropped:  # summed afresh, since subtracting a large term would leave its rounding
@@ -93,6 +96,7 @@ def _own_dual_error(sides: Sides, scales: Scales, y: Floats, multipliers: Floats
                     multipliers[m + a.column[p]] -= a.value[p] * y[i]
                     terms[m + a.column[p]] += abs(a.value[p] * y[i])
     for k in range(m, np.uint64(len(multipliers))):
-        if math.isinf(sides.lower[k] if multipliers[k] > 0 else sides.upper[k]):
-            worst = _raised(worst, abs(multipliers[k]), LOCAL_ROOM * (scales.dual[k] + terms[k]))
+        way = abs(values[k] - (sides.lower[k] if multipliers[k] > 0 else sides.upper[k]))
+        scale = max(LOCAL_ROOM * (scales.dual[k] + terms[k]), _GAP_ROOM * size / way)
+        worst = _raised(worst, abs(multipliers[k]), scale)
     return worst

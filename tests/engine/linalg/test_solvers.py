@@ -1,4 +1,6 @@
-"""Every linear solver that `choice` can give is held to a dense computation of A D Aᵀ."""
+"""Every linear solver that `choice` can give is held to the equations of the Newton system, computed densely."""
+
+import itertools
 
 import numpy as np
 import pytest
@@ -6,6 +8,8 @@ from scipy import sparse
 
 from ipmbench import linear_program
 from ipmbench.engine.classes import class_of
+from ipmbench.engine.linalg import assembly, choice
+from ipmbench.engine.linalg.solver import add
 from ipmbench.engine.linalg.sparse import to_scipy
 from ipmbench.problems.families.catalogue import recipe
 
@@ -22,36 +26,67 @@ def lp(m, n, density, dense_columns=0, dependent=False, upper=None):
 PROBLEMS = {
     "sparse": lp(60, 90, 0.02),
     "supernodal": lp(120, 150, 0.1),
-    "dense columns": lp(300, 200, 0.005, dense_columns=3),
+    "wide panels": lp(420, 900, 0.006),
+    "dense columns": lp(300, 200, 0.005, dense_columns=3, upper=5),
+    "many rows": lp(700, 90, 0.08),
     "dependent rows": lp(30, 40, 0.1, dependent=True),
     "upper bounds": lp(30, 40, 0.1, upper=5),
     "one row": lp(1, 3, 1.0),
     "semidefinite": recipe("cube", ["4"]).build(),
+    "large block": recipe("cube", ["70"]).build(),
     "dense semidefinite": recipe("zerari1", []).build(),
 }
 
 
-def interior_point(cone, rng):
-    """In the orthant, of very different sizes; in a block, the square of a symmetric matrix, plus a little."""
+def form_of(name):
+    return class_of(PROBLEMS[name]).standard_form(scaling=False, presolve=False)
+
+
+def random_point(cone, rng, inside=True):
+    """In the orthant, of very different sizes; in a block, the square of a matrix, plus a little."""
     order = round(cone.size / cone.rank)
     if order == 1:
-        return 10 ** rng.uniform(-2, 2, cone.size)
+        return 10 ** rng.uniform(-2, 2, cone.size) if inside else rng.normal(size=cone.size)
     root = rng.normal(size=(order, order))
-    return (root @ root.T + 0.1 * np.eye(order)).ravel()
+    return (root @ root.T + 0.1 * np.eye(order) if inside else root + root.T).ravel()
 
 
+@pytest.mark.parametrize("lists_products", [True, False])
 @pytest.mark.parametrize("name", PROBLEMS)
-def test_every_solver_solves_its_system(name):
-    form, rng = class_of(PROBLEMS[name]).standard_form(scaling=False, presolve=False), np.random.default_rng(0)
-    cone, a, solvers = form.cone(), to_scipy(form.matrix).toarray(), list(form.linear_solvers())
+def test_every_solver_solves_its_system(name, lists_products, monkeypatch):
+    monkeypatch.setattr(choice, "_ALWAYS_AFFORDABLE", np.inf)
+    monkeypatch.setattr(assembly, "_MOST_LISTED", 1e9 * lists_products)
+    form, rng = form_of(name), np.random.default_rng(0)
+    cone, a, solvers = form.cone(), to_scipy(form.matrix), list(form.linear_solvers())
     assert len(solvers) > 1
-    for _ in range(2):  # a solver is factored again and again
-        scaling = cone.scale(interior_point(cone, rng), interior_point(cone, rng))
-        scaled = np.array([scaling.scale_dual(row) for row in a])
-        matrix = scaled @ scaled.T
-        r = matrix @ rng.normal(size=len(a))
-        for solver in solvers:
-            assert solver.factor(scaling) >= 0
-            kept = r.copy()
-            assert np.linalg.norm(matrix @ solver.solve(r) - kept) <= 1e-7 * np.linalg.norm(kept), solver
-            assert (r == kept).all()
+    for solver, _ in itertools.product(solvers, range(2)):  # a solver is factored again and again
+        scaling = cone.scale(random_point(cone, rng), random_point(cone, rng))
+        dx, r_d, g = (random_point(cone, rng, inside=False) for _ in range(3))
+        sides = [a @ dx, r_d, g]
+        assert solver.factor(scaling) >= 0
+        given = [side.copy() for side in sides]
+        d, error = solver.solve(*given)
+        add(d, 1.0, solver.correct(error)[0])
+        found = a @ d.dx, a.T @ d.dy + d.ds, d.scaled_dx + d.scaled_ds
+        pairs = (
+            *zip(found, sides, strict=True),
+            (scaling.unscale_primal(d.scaled_dx), d.dx),
+            (scaling.scale_dual(d.ds), d.scaled_ds),
+        )
+        assert max(np.linalg.norm(left - right) / np.linalg.norm(right) for left, right in pairs) < 1e-8, solver
+        assert all(map(np.array_equal, given, sides))
+
+
+@pytest.mark.parametrize(("name", "kept"), [("supernodal", 0), ("dense columns", 3), ("many rows", 90)])
+def test_long_columns_are_kept_where_the_normal_equations_would_fill(name, kept):
+    assert (next(form_of(name).linear_solvers()).reduction.nodes.sign < 0).sum() == kept
+
+
+def test_twice_the_precision_solves_what_rounding_hides():
+    """With d = (1e9, 1e-9, 1e-9), the matrix [1e9 + 1e-9, 1e9; 1e9, 1e9 + 1e-9] is singular in doubles."""
+    form = class_of(linear_program([1, 1, 1], A_eq=[[1, 1, 0], [1, 0, 1]], b_eq=[1, 1])).standard_form(False, False)
+    scaling, errors = form.cone().scale(np.array([1, 1e-9, 1e-9]), np.array([1e-9, 1, 1])), []
+    for solver in form.linear_solvers():
+        solver.factor(scaling)
+        errors.append(abs(solver.solve(np.array([1.0, -1.0]), np.zeros(3), np.zeros(3))[0].dx - [0, 1, -1]).max())
+    assert errors[0] > 0.1 > 1e-3 > errors[1]

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from scipy.optimize import linprog
-from support import centred_lp
+from support import centred_lp, library_folder, needs
 
 from ipmbench import InputError, linear_program, solve
 from ipmbench.experiments.grid import single_run
@@ -138,3 +138,26 @@ def test_overflow_ends_the_run():
 def test_repeats_give_a_spread():
     assert solve("ef1", repeats=3).cpu_spread > 0
     assert solve("ef1").cpu_spread is None
+
+
+@needs("netlib", "sdplib")
+def test_correctors_save_steps_and_are_off_by_default():
+    names = ["netlib/25fv47", "netlib/bnl1", "netlib/capri", "netlib/perold", "sdplib/control1"]
+    plain, none, some, auto = (
+        [solve(name, method="predictor-corrector", **given) for name in names]
+        for given in ({}, {"correctors": 0}, {"correctors": 3}, {"correctors": "auto"})
+    )
+    assert [r.iterations for r in plain] == [r.iterations for r in none]
+    for results in (some, auto):
+        assert [r.objective for r in results] == pytest.approx([r.objective for r in plain], rel=1e-6)
+        assert all(r.status == "optimal" and r.iterations < p.iterations for r, p in zip(results, plain, strict=True))
+
+
+@needs("kennington", "meszaros")
+@pytest.mark.parametrize(
+    ("name", "optimum"),
+    [("dsbmip", -305.198175), ("seymour", 403.846474), ("air05", 25877.6093), ("slp-tsk", 29.8953661)],
+)
+def test_problems_that_defeat_the_normal_equations(name, optimum):
+    result = solve(str(library_folder("meszaros") / f"{name}.mps.bz2"), method="predictor-corrector")
+    assert (result.status, result.objective) == ("optimal", pytest.approx(optimum, rel=1e-6))
