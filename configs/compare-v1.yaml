@@ -15,6 +15,12 @@ problems:
   - sdp2(m=5)
   - cube(m=4)
   - random-sdp(m=6,n=6)
+  - random-qp: {m: [5, 20]}
+  - murty(n=30)
+  - fathi(n=30)
+  - tridiagonal(n=100)
+  - csizmadia(n=10)
+  - random-lcp(n=30)
   - netlib/adlittle
   - netlib/afiro
   - netlib/blend
@@ -27,6 +33,9 @@ problems:
   - sdplib/control1
   - sdplib/truss1
   - sdplib/truss4
+  - maros-meszaros/hs118
+  - maros-meszaros/lotschd
+  - maros-meszaros/qafiro
 normalise: [true, false]
 step: [line-search(limit=2), damped(beta=0.9), damped(beta=0.6)]
 tau: [1, n]

@@ -8,10 +8,28 @@ from typing import TYPE_CHECKING, Any
 from ipmbench.common.errors import InputError, InputWarning
 
 if TYPE_CHECKING:
-    from ipmbench.api import linear_program, load_results, run, semidefinite_program, solve
+    from ipmbench.api import (
+        complementarity_problem,
+        linear_program,
+        load_results,
+        quadratic_program,
+        run,
+        semidefinite_program,
+        solve,
+    )
 
 __version__ = "0.1.0"
-__all__ = ["InputError", "InputWarning", "linear_program", "load_results", "run", "semidefinite_program", "solve"]
+__all__ = [
+    "InputError",
+    "InputWarning",
+    "complementarity_problem",
+    "linear_program",
+    "load_results",
+    "quadratic_program",
+    "run",
+    "semidefinite_program",
+    "solve",
+]
 
 
 def __getattr__(name: str) -> Any:

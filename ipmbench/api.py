@@ -13,13 +13,21 @@ from ipmbench.experiments.grid import Planner, single_run
 from ipmbench.experiments.records import COLUMNS, Record
 from ipmbench.experiments.runners.local import run_one
 from ipmbench.experiments.sweep import Sweep
-from ipmbench.problems.arrays import linear_program, semidefinite_program
+from ipmbench.problems.arrays import complementarity_problem, linear_program, quadratic_program, semidefinite_program
 from ipmbench.problems.model import Problem
 
 if TYPE_CHECKING:
     import pandas
 
-__all__ = ["linear_program", "load_results", "run", "semidefinite_program", "solve"]
+__all__ = [
+    "complementarity_problem",
+    "linear_program",
+    "load_results",
+    "quadratic_program",
+    "run",
+    "semidefinite_program",
+    "solve",
+]
 PathLike = str | os.PathLike[str]
 
 

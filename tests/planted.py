@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from ipmbench import linear_program
+from ipmbench import complementarity_problem, linear_program, quadratic_program
 from ipmbench.problems.model import SemidefiniteProblem
 
 
@@ -144,3 +144,72 @@ def planted_sdp(seed):
         b, answer = a.trace(axis1=1, axis2=2), ("infeasible" if as_dual else "unbounded", None)
     units = 10.0 ** (rng.integers(-3, 4, m) * (rng.random() < 0.3))
     return sdp([c, *(a * units[:, None, None])], b * units, posed_as_dual=as_dual), answer
+
+
+def _units(rng, count, trouble):
+    return 10.0 ** (rng.integers(-4, 5, count) * (rng.random(count) < 0.5) * trouble)
+
+
+def planted_qp(seed):
+    """A QP and its answer, in whole numbers but for its units. Q is singular more often than not."""
+    rng = np.random.default_rng(seed)
+    n, m, kind = int(rng.integers(2, 8)), int(rng.integers(0, 6)), rng.choice(["optimal", "infeasible", "unbounded"])
+
+    def draw(*shape):
+        return rng.integers(-3, 4, shape) * (rng.random(shape) < 0.7)
+
+    root, a, x = draw(rng.integers(1, n + 1), n), draw(m, n), draw(n)
+    # Each row and column gets a lower side, an upper one, both or neither: at the planted point, or some way off.
+    ways = rng.choice([0, 0, 2, np.inf, np.inf], (2, m + n))
+    multipliers = rng.integers(0, 3, m + n) * (ways[0] == 0) - rng.integers(0, 3, m + n) * (ways[1] == 0)
+    if kind == "unbounded":
+        ray = draw(n)
+        ray[0] = 1
+        root[:, 0] -= root @ ray
+        rates, c = np.append(a @ ray, ray), draw(n)
+        ways[0, rates < 0], ways[1, rates > 0], c[0] = np.inf, np.inf, c[0] - c @ ray - 1
+    q, values = root.T @ root, np.append(a @ x, x)
+    if kind != "unbounded":
+        c = a.T @ multipliers[:m] + multipliers[m:] - q @ x
+    lower, upper = values - ways[0], values + ways[1]
+    rows, sides = np.vstack([a, -a]), np.append(upper[:m], -lower[:m])
+    if kind == "infeasible":
+        first, second, gap = draw(n), draw(n), 10.0 ** rng.integers(-3, 1)
+        rows = np.vstack([rows, first, second, -first - second])
+        sides = np.append(sides, [first @ x, second @ x, -(first + second) @ x - gap])
+    trouble = rng.random() < 0.3
+    units, row_units = _units(rng, n, trouble), _units(rng, len(rows), trouble)
+    is_equation = np.append((lower == upper)[:m], np.zeros(len(rows) - m, bool))
+    is_mirror = np.roll(is_equation, m)
+    rows, sides = rows * units * row_units[:, None], sides * row_units
+    problem = quadratic_program(
+        q * units * units[:, None],
+        c * units,
+        A_eq=rows[is_equation],
+        b_eq=sides[is_equation],
+        A_ub=rows[~is_equation & ~is_mirror],
+        b_ub=sides[~is_equation & ~is_mirror],
+        bounds=np.column_stack([lower[m:], upper[m:]]) / units[:, None],
+    )
+    return problem, (str(kind), float(c @ x + x @ q @ x / 2) if kind == "optimal" else None)
+
+
+def planted_lcp(seed):
+    """An LCP and its answer. It is monotone, or with its rows in other units P*(κ)."""
+    rng = np.random.default_rng(seed)
+    n, is_infeasible = int(rng.integers(1, 9)), rng.random() < 0.4
+    root, skew = rng.integers(-3, 4, (rng.integers(0, n + 1), n)), np.triu(rng.integers(-3, 4, (n, n)), 1)
+    skew = (skew - skew.T) * (rng.random() < 0.7)
+    x, s = rng.integers(0, 4, (2, n)) * [side := rng.random(n) < 0.5, ~side]
+    if is_infeasible:  # Mᵀe₁ ≤ 0 and q₁ < 0, in a basis that hides it
+        root[:, 0], skew[0], skew[:, 0] = 0, -abs(skew[0]), abs(skew[0])
+    m = root.T @ root + skew
+    q = s - m @ x
+    if is_infeasible:
+        q[0], basis = -1, np.eye(n)
+        basis[1:, 0] = -rng.integers(0, 3, n - 1)
+        m, q = (basis.T @ m @ basis, basis.T @ q) if not skew.any() else (m, q)
+    units = _units(rng, n, rng.random() < 0.3)
+    row_units = units * 2.0 ** (rng.integers(-3, 4, n) * (rng.random() < 0.3))
+    answer = ("infeasible" if is_infeasible else "optimal"), None
+    return complementarity_problem(m * units * row_units[:, None], q * row_units), answer

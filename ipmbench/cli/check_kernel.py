@@ -56,6 +56,7 @@ def command(kernel: str, assignments: Sequence[str], n: int, latex: bool, as_jso
                 "derivatives": derivatives,
                 "equals": same,
                 "covers": covers,
+                "least_t": float(f"{found.least_t:.10g}"),
                 "curvature": size and size.curvature,
                 "growth": size and size.growth,
             }

@@ -9,7 +9,7 @@ from ipmbench.common.errors import InputError
 @click.argument("wanted", metavar="SET...", nargs=-1, required=True)
 @click.option("--mirror", metavar="URL", help="Download from this address; the checksums still hold.")
 def command(wanted: Sequence[str], mirror: str | None) -> None:
-    """Download netlib, netlib-infeas, kennington, sdplib, or one problem.
+    """Download netlib, netlib-infeas, kennington, maros-meszaros, sdplib, or one problem.
 
     Files go to $IPMBENCH_DATA, or else to the user's cache. Those already there are kept.
     """

@@ -74,12 +74,12 @@ def _built_in() -> Iterator[dict[str, Any]]:
 def _in_library(library: str) -> Iterator[dict[str, Any]]:
     from ipmbench.problems import libraries
 
-    present, is_sdp = libraries.present(library), library == "sdplib"
+    present = libraries.present(library)
     for name, row in libraries.manifest(library).items():
         yield {
             "name": f"{library}/{name}",
-            "kind": "SDP" if is_sdp else "LP",
-            "size": f"m = {row['m']}, n = {row['n']}" if is_sdp else f"{row['rows']} x {row['cols']}",
+            "kind": libraries.KINDS[library],
+            "size": f"m = {row['m']}, n = {row['n']}" if "m" in row else f"{row['rows']} x {row['cols']}",
             "optimum": row.get("optimal") or row.get("published_optimal") or row.get("status", ""),
             "available": name.lower() in present,
         }

@@ -9,6 +9,8 @@ from ipmbench.problems.model import Problem
 CLASSES = {  # from a problem's `kind` to its folder
     "LP": "linear",
     "SDP": "semidefinite",
+    "QP": "quadratic",
+    "LCP": "complementarity",
 }
 
 

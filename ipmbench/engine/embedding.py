@@ -17,13 +17,15 @@ _SHARE_OF_RESIDUAL = 1e-2  # the residuals are w times the first ones; a directi
 class Embedding(PathEquations):
     """The self-dual embedding of Ye, Todd and Mizuno. The pair (t, κ) is entry 0 of x and s.
 
-    (1) Ax − bt + b̄w = 0      (3) bᵀy − cᵀx + z̄w − κ = 0
-    (2) Aᵀy + s − ct + c̄w = 0  (4) −b̄ᵀy + c̄ᵀx − z̄t + N = 0
+    (1) Ax − bt + b̄w = 0            (3) bᵀy − cᵀx − xᵀQx/t + z̄w − κ = 0
+    (2) Aᵀy + s − Qx − ct + c̄w = 0  (4) −b̄ᵀy + c̄ᵀx − z̄t + N = 0
 
     These imply Nw = xᵀs + tκ, which is used for w. Then (3) and (4) are equivalent, and dt comes
-    from (4): the terms of (3) cancel to the size of μ, so near the end it is mostly rounding.
+    from (4): the terms of (3) cancel to the size of μ, so near the end it is mostly rounding. With a
+    monotone Q this is Andersen and Ye's homogeneous model, and (3), which is not linear, is again never formed.
     """
 
+    started_from = "embedding"
     own_pairs = 1
 
     def __init__(self, form: StandardForm) -> None:
@@ -57,10 +59,25 @@ class Embedding(PathEquations):
         super().measure_residuals(point)
         self.gap = point.gap
         self.allowed_error += _SHARE_OF_RESIDUAL * self.gap / self.cone.rank
+        if self.form.quadratic:
+            self._embed_afresh(point)
         self.drift = self.cone.rank + _normalisation(self.b_bar, self.c_bar, point.x, point.y)
+
+    def _embed_afresh(self, point: Point) -> None:
+        """With Q, a step leaves an error in (3). So b̄, c̄ and z̄ are chosen anew, to make all four equations hold."""
+        w = self.gap / self.cone.rank
+        self.b_bar, self.c_bar = self.r_p / w, self.r_d / w
+        self.c_bar[0] = 0.0
+        self.c_bar[0] = -(self.cone.rank + _normalisation(self.b_bar, self.c_bar, point.x, point.y)) / point.x[0]
+
+    def step(self, point: Point, alpha: float, d: Direction) -> tuple[Point, float]:
+        """With Q, xᵀs stays positive beyond the step that removes the residuals, and would hide their new growth."""
+        overshoots = self.form.quadratic and alpha * self.share_removed > 1
+        return super().step(point, 1 / self.share_removed if overshoots else alpha, d)
 
     def direction(self, g: Floats) -> Direction:
         w = (self.gap + float(self.centre.dot(g))) / self.cone.rank  # after a full step
+        self.share_removed = 1 - w * self.cone.rank / self.gap
         r_p, r_d = self.right_side
         put_plus(self.r_p, -w, self.b_bar, r_p)
         put_plus(self.r_d, -w, self.c_bar, r_d)

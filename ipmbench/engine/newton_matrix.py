@@ -29,7 +29,8 @@ class EachOuter(EachStep):
         g, delta = descent(self.kernel, point, mu)
         d = self.equations.direction(g * point.scaling.lam / self.kept.scaling.lam)
         w = point.scaling.w  # the step rules see the direction in the current point's scaling
-        return SearchLine(self.kernel, point, d._replace(scaled_dx=d.dx / w, scaled_ds=d.ds * w), mu, psi, delta)
+        rescaled = d._replace(scaled_dx=d.dx[: len(w)] / w, scaled_ds=d.ds[: len(w)] * w)
+        return SearchLine(self.kernel, point, rescaled, mu, psi, delta)
 
 
 NEWTON_MATRICES = {"each-step": EachStep, "each-outer": EachOuter}

@@ -36,6 +36,7 @@ class Point(NamedTuple):
 class PathEquations:
     """The problem itself. A direction also removes the residuals, so that rounding does not pile up."""
 
+    started_from = "given"
     own_pairs = 0  # the leading entries of x and s that are not the problem's
 
     def __init__(self, form: StandardForm) -> None:
@@ -96,7 +97,7 @@ class PathEquations:
     def residuals(self, point: Point) -> tuple[Floats, Floats]:
         form, r_p, r_d = self.form, np.empty(len(point.y)), np.zeros(len(point.x))
         _residuals(form.matrix, form.b, form.c, point.x, point.y, point.s, self.weight(point), r_p, r_d)
-        return r_p, r_d
+        return r_p, residual(form.quadratic, -point.x, r_d) if form.quadratic else r_d
 
     def linearise(self, point: Point) -> None:
         """One factorisation, which serves every `direction` from this point."""

@@ -19,19 +19,23 @@ Model = TypeVar("Model", bound=Problem)
 
 
 class ConicForm(NamedTuple):
-    """min qᵀz with Az + s = b and s in a product of cones: the form that a peer takes."""
+    """min qᵀz + ½zᵀPz with Az + s = b and s in a product of cones: the form that a peer takes."""
 
     q: Floats
     a: sparse.sparray
     b: Floats
     cones: list[tuple[str, int]]  # `zero`, `nonnegative` or `triangle`, each with its size or order
     recover: Callable[[Floats, Floats], tuple[Floats, Floats]]  # from z and its multipliers to our x and y
+    p: sparse.sparray | None = None  # its upper triangle
 
 
 class ProblemClass(ABC, Generic[Model]):
     methods: ClassVar[tuple[str, ...]]  # those that can solve it
     meaningless: ClassVar[Mapping[tuple[str, Value], str]] = {}  # the settings that are refused, and why
-    further_attempts: ClassVar[int] = 0  # with `reposed`, after one that decides nothing
+    # Attempts with `reposed`, after one that decides nothing: first for a certificate, and then, with `scaling`, in
+    # other units.
+    ray_searches: ClassVar[int] = 0
+    further_attempts: ClassVar[int] = 0
 
     def __init__(self, problem: Model) -> None:
         self.problem = problem
@@ -44,11 +48,12 @@ class ProblemClass(ABC, Generic[Model]):
     def standard_form(self, scaling: bool, presolve: bool) -> StandardForm: ...
 
     @abstractmethod
-    def without_objective(self) -> Model:
+    def without_objective(self) -> Problem:
         """The problem of finding a feasible point, which `unbounded` needs beside its ray."""
 
-    @abstractmethod
-    def conic_form(self) -> ConicForm: ...
+    def conic_form(self) -> ConicForm:
+        """For a class that has Clarabel among its methods."""
+        raise NotImplementedError
 
     def bytes_to_solve(self) -> float:
         """As far as it is known before any work."""
@@ -58,9 +63,12 @@ class ProblemClass(ABC, Generic[Model]):
         """The given point belongs to the problem as it stands, so nothing is scaled or presolved."""
         form = self.standard_form(scaling=False, presolve=False)
         equations = PathEquations(form)
-        return equations, equations.point(start.x, start.y, form.c - transposed_times(form.matrix, start.y))
+        return equations, equations.point(
+            start.x, start.y, form.gradient(start.x) - transposed_times(form.matrix, start.y)
+        )
 
-    def embedded_start(self, form: StandardForm) -> tuple[PathEquations, Point]:
+    def start_of_its_own(self, form: StandardForm) -> tuple[PathEquations, Point]:
+        """Where none is given."""
         embedding = Embedding(form)
         return embedding, embedding.start
 

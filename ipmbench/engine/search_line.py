@@ -12,6 +12,8 @@ from ipmbench.engine.linalg.solver import Direction
 from ipmbench.engine.path_equations import PathEquations, Point
 from ipmbench.kernels.kernel import Kernel
 
+_ACCURACY, _MOST_BISECTIONS = 1e-6, 100  # of the distance to the end of a kernel's domain
+
 
 def proximity(kernel: Kernel, point: Point, mu: float) -> float:
     """Ψ(v), with v = √(xs/μ). It may be infinite."""
@@ -27,6 +29,11 @@ def descent(kernel: Kernel, point: Point, mu: float) -> tuple[Floats, float]:
     gradient = kernel.d1(v)
     delta = math.sqrt(gradient.dot(gradient)) / 2
     if not delta < 1e140:
+        if kernel.least_t and np.min(v) <= kernel.least_t:
+            raise Breakdown(
+                f"v has the entry {np.min(v):.3g}, outside the kernel's domain t > {kernel.least_t:g}; "
+                "start nearer to the central path, lower mu0, or take shorter steps"
+            )
         raise Breakdown(f"the kernel's derivative overflows; v ranges from {np.min(v):.3g} to {np.max(v):.3g}")
     gradient *= -math.sqrt(mu)
     return point.scaling.diagonal(gradient), delta
@@ -43,8 +50,18 @@ class SearchLine:
     _path: Path | None = None
 
     def boundary(self) -> float:
-        """The step at which the cone ends; may be infinite."""
-        return self.point.scaling.boundary(self.direction.scaled_dx, self.direction.scaled_ds)
+        """The step at which the cone ends, or the kernel's domain if that is narrower; may be infinite."""
+        outside = self.point.scaling.boundary(self.direction.scaled_dx, self.direction.scaled_ds)
+        if not self.kernel.least_t or outside == math.inf:
+            return outside
+        inside = 0.0  # the steps that keep v above a level form an interval, so bisection finds its end
+        for _ in range(_MOST_BISECTIONS):
+            middle = (inside + outside) / 2
+            is_inside = self.eigenvalues(middle)[0].min() > self.kernel.least_t
+            inside, outside = (middle, outside) if is_inside else (inside, middle)
+            if outside - inside < _ACCURACY * inside:
+                break
+        return inside
 
     def eigenvalues(self, alpha: float) -> tuple[Floats, Floats]:
         """v after a step α, and dv/dα."""

@@ -169,7 +169,17 @@ SETTINGS = {
     "time_limit": Setting(Number(below=1e8), "The limit on a run, in seconds."),
     "repeats": Setting(Number(below=1e4, whole=True), "Time the run this often and report the median."),
 }
-_ALIASES = {"θ": "theta", "ϑ": "theta", "τ": "tau", "ε": "epsilon", "ϵ": "epsilon", "ξ": "xi", "ψ": "psi", "μ0": "mu0"}
+_ALIASES = {
+    "θ": "theta",
+    "ϑ": "theta",
+    "τ": "tau",
+    "ε": "epsilon",
+    "ϵ": "epsilon",
+    "ξ": "xi",
+    "ψ": "psi",
+    "φ": "phi",
+    "μ0": "mu0",
+}
 
 
 def plain_key(key: str) -> str:

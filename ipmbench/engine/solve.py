@@ -57,13 +57,12 @@ class _Run:
             steps.rule(settings.step, kernel, settings.n)  # its import is no part of the time
 
     def decide(self, posed: ProblemClass[Any]) -> Result:
-        """With `scaling`, a problem that one attempt leaves undecided is posed afresh, and all steps are counted."""
+        """A problem that one attempt leaves undecided is posed afresh, and all steps are counted."""
         first = best = spent = self.attempt(posed, lambda: None)
-        if first.status in SOLVED or first.started_from != "embedding" or self.settings.stop != "accuracy":
+        if first.status in SOLVED or first.started_from in (None, "given", "xi") or self.settings.stop != "accuracy":
             return first
-        if not self.settings.scaling:
-            return replace(first, message=f"{first.message}; if the data differ widely in size, try scaling: true")
-        for attempt in range(posed.further_attempts if first.status in _UNDECIDED else 0):
+        attempts = posed.ray_searches + posed.further_attempts * self.settings.scaling
+        for attempt in range(attempts if first.status in _UNDECIDED else 0):
             again = self.attempt(posed, partial(posed.reposed, attempt, best.x))
             spent = replace(again, **verdict.summed_counts(spent, again))
             if (spent.newton_steps or 0) > (self.settings.max_iterations or math.inf):
@@ -71,7 +70,8 @@ class _Run:
             if again.status in SOLVED:
                 return replace(spent, message=f"decided at attempt {attempt + 2}, on the problem posed afresh")
             best = min(best, again, key=_largest_error)
-        return first
+        advice = "; if the data differ widely in size, try scaling: true" * (not self.settings.scaling)
+        return replace(first, message=first.message + advice)
 
     def attempt(self, posed: ProblemClass[Any], form: Callable[[], StandardForm | None]) -> Result:
         stopwatch = Stopwatch()

@@ -1,4 +1,4 @@
-"""min cᵀx with Ax = b and x in a cone: the one form that the methods see."""
+"""Ax = b and Aᵀy + s = c + Qx, with x and s in a cone and xᵀs = 0: the one form that the methods see."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
@@ -9,9 +9,9 @@ from ipmbench.common.compiler import Floats, Indices
 from ipmbench.engine.cones.base import Cone
 from ipmbench.engine.cones.orthant import Orthant
 from ipmbench.engine.cones.semidefinite import Semidefinite
-from ipmbench.engine.linalg.choice import dense_solvers, sparse_solvers
+from ipmbench.engine.linalg.choice import dense_solvers, sparse_solvers, unsymmetric_solvers
 from ipmbench.engine.linalg.solver import LinearSolver
-from ipmbench.engine.linalg.sparse import Sparse
+from ipmbench.engine.linalg.sparse import Sparse, empty, residual, stacked
 
 
 @dataclass(frozen=True)
@@ -24,21 +24,24 @@ class StandardForm:
     orthant: int  # x begins with this many nonnegative entries,
     batches: list[tuple[int, int]] = field(default_factory=list)  # then (order, count) of matrix blocks
     bounded: Indices = field(default_factory=lambda: np.empty(0, np.uint32))  # see linalg/augmented.py
+    quadratic: Sparse | None = None  # Q, on the orthant alone. Any further entries of x are free, and their s is 0
+    is_convex: bool = True  # that Q is symmetric and positive semidefinite. If not, there are no rows
 
     def cone(self) -> Cone:
-        return Semidefinite(self.orthant, self.batches) if self.batches else Orthant(self.orthant)
+        return Semidefinite(self.orthant, self.batches) if self.batches else Orthant(self.orthant, len(self.c))
 
     def linear_solvers(self) -> Iterator[LinearSolver]:
         if self.batches:
             return dense_solvers(self.matrix, self.orthant, self.batches)
-        return sparse_solvers(self.matrix, self.bounded, 0, None)
+        if self.quadratic and not self.is_convex:
+            return unsymmetric_solvers(self.quadratic)
+        return sparse_solvers(self.matrix, self.bounded, len(self.c) - self.orthant, self.quadratic)
 
     def with_leading_variable(self) -> "StandardForm":
         """The same problem with one more nonnegative variable in front, which appears nowhere."""
-        one = np.uint32(1)
-        matrix = self.matrix._replace(column=self.matrix.column + one, width=self.matrix.width + 1)
-        c = np.concatenate([[0.0], self.c])
-        return replace(self, matrix=matrix, c=c, orthant=self.orthant + 1, bounded=self.bounded + one)
+        q = self.quadratic and stacked(empty(1, len(self.c) + 1), _shifted(self.quadratic))
+        grown = replace(self, matrix=_shifted(self.matrix), c=np.concatenate([[0.0], self.c]), quadratic=q)
+        return replace(grown, orthant=self.orthant + 1, bounded=self.bounded + np.uint32(1))
 
     def normalised(self, primal: float, dual: float) -> "StandardForm":
         """The same problem in units in which x = primal·e and s = dual·e become e."""
@@ -46,4 +49,13 @@ class StandardForm:
         def recover(x: Floats, y: Floats, t: float) -> tuple[Floats, Floats]:
             return self.recover(x * primal, y * dual, t)
 
-        return replace(self, b=self.b / primal, c=self.c / dual, recover=recover)
+        q = self.quadratic and self.quadratic._replace(value=self.quadratic.value * (primal / dual))
+        return replace(self, b=self.b / primal, c=self.c / dual, quadratic=q, recover=recover)
+
+    def gradient(self, x: Floats) -> Floats:
+        """c + Qx."""
+        return residual(self.quadratic, -x, self.c) if self.quadratic else self.c
+
+
+def _shifted(matrix: Sparse) -> Sparse:
+    return matrix._replace(column=matrix.column + np.uint32(1), width=matrix.width + 1)

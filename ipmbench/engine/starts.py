@@ -32,10 +32,11 @@ def start(
         equations, e = PathEquations(form), form.cone().identity()
         return equations, equations.point(xi * e, np.zeros(len(form.b)), xi * e)
     if settings.start != "embedding" and posed.problem.start:
-        details["started_from"] = "given"
-        return posed.given_start(posed.problem.start)
-    details["started_from"] = "embedding"
-    return posed.embedded_start(form or posed.standard_form(settings.scaling, settings.presolve))
+        equations, point = posed.given_start(posed.problem.start)
+    else:
+        equations, point = posed.start_of_its_own(form or posed.standard_form(settings.scaling, settings.presolve))
+    details["started_from"] = equations.started_from
+    return equations, point
 
 
 def _size_of_solution(form: StandardForm, settings: Settings, check: Check) -> int:

@@ -85,10 +85,13 @@ def no_headway(run: "Progress") -> None:
 
 
 def blocked(run: "Progress") -> None:
-    """Near an answer, the predictor-corrector no longer lowers μ: it is below what the residuals' rounding allows."""
-    is_its_rule = run.settings.method == "predictor-corrector"  # elsewhere μ falls at the pace that θ sets
-    if is_its_rule and run.answer.newton_steps - run.last_fall.newton_steps > 15 and run.best.error < _ROUGHLY_THERE:
-        raise Stall("15 steps have not halved mu")
+    """The predictor-corrector no longer lowers μ. Near an answer, μ is below what the residuals' rounding allows.
+    From an infeasible start, there may be no solution to go to."""
+    if run.settings.method == "predictor-corrector":  # elsewhere μ falls at the pace that θ sets
+        far_patience = 100 if run.equations.started_from == "infeasible" else math.inf
+        patience = 15 if run.best.error < _ROUGHLY_THERE else far_patience
+        if run.answer.newton_steps - run.last_fall.newton_steps > patience:
+            raise Stall(f"{patience} steps have not halved mu")
 
 
 GOALS = {"accuracy": accurate, "mu": small_mu, "gap": small_gap}

@@ -10,7 +10,7 @@ from ipmbench.common import cache
 
 _PACKAGE = Path(ipmbench.__file__).parent
 _OUTSIDE_THE_ENGINE = (
-    *("kernels/kernel", "kernels/derivatives"),
+    *("kernels/kernel", "kernels/derivatives", "kernels/analysis/domain", "problems/convexity", "common/compiler"),
     *("formulas/symbolic", "formulas/translation", "formulas/interpreter", "formulas/integral_table"),
 )
 _NO_EFFECT = ("annotation", "returns", "kind", "type_comment")  # fields of the syntax tree

@@ -13,10 +13,10 @@ _FIT = np.linalg.inv(chebyshev.chebvander(_NODES, TERMS - 1))
 _MOST_PANELS = 8000
 
 
-def tabulate(integrand: Callable[[Floats], Floats]) -> FloatGrid:
-    """Rows of (left, right, coefficients) for 2⁻⁶⁰ ≤ t ≤ 2⁶⁰; outside, the nearest end's value serves."""
+def tabulate(integrand: Callable[[Floats], Floats], least: float = 0.0) -> FloatGrid:
+    """Rows of (left, right, coefficients) for 2⁻⁶⁰ ≤ t − least ≤ 2⁶⁰; outside, the nearest end's value serves."""
     with np.errstate(all="ignore"):
-        ends, fits = _fit_panels(integrand)
+        ends, fits = _fit_panels(integrand, least)
         integrals = chebyshev.chebint(fits, lbnd=-1, axis=1) * (np.diff(ends) / 2)
         whole = integrals.sum(axis=1)
         one = np.searchsorted(ends[:, 0], 1.0)
@@ -33,9 +33,12 @@ def tabulate(integrand: Callable[[Floats], Floats]) -> FloatGrid:
     return np.ascontiguousarray(np.hstack([ends, integrals]))
 
 
-def _fit_panels(integrand: Callable[[Floats], Floats]) -> tuple[FloatGrid, FloatGrid]:
+def _fit_panels(integrand: Callable[[Floats], Floats], least: float) -> tuple[FloatGrid, FloatGrid]:
     """Halve each panel until its last coefficients are negligible."""
     breaks = 2.0 ** np.arange(-60, 61)
+    breaks = np.unique(
+        np.append(least + (1 - least) * breaks[(breaks < 1) & (breaks > 1e-12 * least)], breaks[breaks >= 1])
+    )
     pending = np.column_stack([breaks[:-1], breaks[1:]])
     ends, fits = [], []
     for depth in range(12, -1, -1):
@@ -45,7 +48,7 @@ def _fit_panels(integrand: Callable[[Floats], Floats]) -> tuple[FloatGrid, Float
         tail = np.abs(fit[:, -2:]).max(axis=1) * half[:, 0]
         size = np.abs(fit).max(axis=1) * half[:, 0]
         # Rounding in the integrand itself grows toward 0, where six digits are plenty.
-        done = tail <= np.where(middle[:, 0] < 1e-4, 1e-6, 1e-11) * size + 1e-16
+        done = tail <= np.where(middle[:, 0] - least < 1e-4, 1e-6, 1e-11) * size + 1e-16
         done |= ~np.isfinite(values).any(axis=1) | (depth == 0) | (len(pending) > _MOST_PANELS)
         ends.append(pending[done])
         fits.append(fit[done])

@@ -17,8 +17,9 @@ _FUNCTIONS = {
 _RECIPROCALS = {"cot": op.TAN, "coth": op.TANH}
 
 
-def translate(expression: sympy.Expr, variable: sympy.Symbol = T) -> op.Program:
-    writer = _Writer(variable)
+def translate(expression: sympy.Expr, variable: sympy.Symbol = T, least: float = 0.0) -> op.Program:
+    """An integral is tabulated for t above `least`."""
+    writer = _Writer(variable, least)
     result = writer.register_of(expression)
     if result != len(writer.instructions):
         writer.emit(op.SCALE, result, constant=1.0)
@@ -39,8 +40,8 @@ def _number(expression: sympy.Expr) -> float:
 class _Writer:
     """Emits each distinct instruction once, which shares common subexpressions."""
 
-    def __init__(self, variable: sympy.Symbol) -> None:
-        self.variable = variable
+    def __init__(self, variable: sympy.Symbol, least: float) -> None:
+        self.variable, self.least = variable, least
         self.instructions: dict[tuple[int, int, int, float], int] = {}
         self.panels = np.empty((0, integral_table.TERMS + 3))
 
@@ -98,7 +99,7 @@ class _Writer:
         return self.emit(op.MULTIPLY, square, base) if exponent % 2 else square
 
     def integral(self, integrand: sympy.Expr) -> int:
-        table = integral_table.tabulate(op.as_function(translate(integrand, X)))
+        table = integral_table.tabulate(op.as_function(translate(integrand, X)), self.least)
         first = len(self.panels)
         self.panels = np.vstack([self.panels, table])
         return self.emit(op.TABLE, 0, first, float(len(table)))

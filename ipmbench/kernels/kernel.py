@@ -20,11 +20,15 @@ class Kernel:
     def __init__(self, spec: KernelSpec, n: int) -> None:
         self.spec = spec
         self.parameters = spec.values_at(n)
-        self.programs = programs(spec, n)
+        self.programs, self.least_t = programs(spec, n)
         self.psi, self.d1, self.d2 = map(interpreter.as_function, self.programs)
+        if self.least_t:
+            self.psi, self.d1, self.d2 = (_only_above(self.least_t, one) for one in (self.psi, self.d1, self.d2))
 
     def proximity(self, v: Floats) -> float:
-        """Ψ(v) = Σψ(vᵢ)."""
+        """Ψ(v) = Σψ(vᵢ), which is infinite outside the domain."""
+        if self.least_t and np.min(v) <= self.least_t:
+            return math.inf
         return interpreter.evaluate(self.programs[0], np.ascontiguousarray(v, float))[1]
 
     def rho(self, s: float) -> float:
@@ -37,11 +41,16 @@ class Kernel:
 
     @cached_property
     def _barrier_inverse(self) -> Callable[[float], float]:
-        return _Inverse(self.d1, self.d2, _GRID[: _ONE + 1])
+        return _Inverse(self.d1, self.d2, self.least_t + (1 - self.least_t) * _GRID[: _ONE + 1])
 
     @cached_property
     def _growth_inverse(self) -> Callable[[float], float]:
         return _Inverse(self.psi, self.d1, _GRID[_ONE:])
+
+
+def _only_above(least: float, function: ArrayFunction) -> ArrayFunction:
+    """Below its domain a formula may well have a value, which means nothing."""
+    return lambda t: np.where(t > least, function(t), np.nan)
 
 
 def kernel_at(spec: KernelSpec, n: int) -> Kernel:

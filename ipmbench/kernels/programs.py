@@ -1,6 +1,7 @@
 """A kernel's derivatives as programs for the interpreter, cached so that most runs need no SymPy."""
 
 import pickle
+from dataclasses import replace
 from functools import cache as once
 from importlib.util import find_spec
 from pathlib import Path
@@ -24,17 +25,20 @@ def entry_name(what: str, spec: KernelSpec, n: int) -> str:
     return f"{what}-{cache.key(_derivation(), *identity)}"
 
 
-def programs(spec: KernelSpec, n: int) -> list[Program]:
-    """Of ψ, ψ′ and ψ″."""
+def programs(spec: KernelSpec, n: int) -> tuple[list[Program], float]:
+    """Of ψ, ψ′ and ψ″; and the t at which their domain begins."""
     name = entry_name("kernel", spec, n)
     if stored := cache.load(name):
-        return [Program(*arrays) for arrays in pickle.loads(stored)]
+        found, t0 = pickle.loads(stored)
+        return [Program(*arrays) for arrays in found], t0
     from ipmbench.formulas.translation import translate
+    from ipmbench.kernels.analysis.domain import least_t
     from ipmbench.kernels.derivatives import derivative
 
-    found = [translate(derivative(spec, n, order)) for order in range(3)]
-    cache.save(name, pickle.dumps(list(map(tuple, found))))
-    return found
+    t0 = least_t(replace(spec, normalised=False), n)
+    found = [translate(derivative(spec, n, order), least=t0) for order in range(3)]
+    cache.save(name, pickle.dumps((list(map(tuple, found)), t0)))
+    return found, t0
 
 
 def require_kernel(spec: KernelSpec, n: int) -> None:

@@ -130,7 +130,17 @@ def _from_slope(slope: formula.Node) -> formula.Node:
     return parsing.integral(slope.renamed("t", x), x, formula.number(1), formula.name("t"))
 
 
-DEFINITIONS: dict[str, Callable[[formula.Node], formula.Node]] = {"psi": lambda psi: psi, "dpsi": _from_slope}
+def _from_phi(phi: formula.Node) -> formula.Node:
+    from ipmbench.kernels.darvay import slope_of  # SymPy is slow to import
+
+    return _from_slope(slope_of(phi))
+
+
+DEFINITIONS: dict[str, Callable[[formula.Node], formula.Node]] = {
+    "psi": lambda psi: psi,
+    "dpsi": _from_slope,
+    "phi": _from_phi,
+}
 
 
 def own_kernel(psi: str, name: str | None = None, parameters: Mapping[str, str] | None = None) -> KernelSpec:

@@ -8,9 +8,17 @@ import numpy as np
 from scipy import sparse
 
 from ipmbench.common import memory
-from ipmbench.problems import starts
+from ipmbench.problems import convexity, starts
 from ipmbench.problems.checked_arrays import ArrayError, matrix, symmetric, vector
-from ipmbench.problems.model import INFINITY, LinearProblem, SemidefiniteProblem, Vector, sdp_bytes
+from ipmbench.problems.model import (
+    INFINITY,
+    ComplementarityProblem,
+    LinearProblem,
+    QuadraticProblem,
+    SemidefiniteProblem,
+    Vector,
+    sdp_bytes,
+)
 
 Model = TypeVar("Model", bound=LinearProblem)
 
@@ -43,6 +51,49 @@ def linear_program(
     row_lower = np.append(np.full(len(b_upper), -np.inf), b_equal)
     problem = LinearProblem(name, costs, rows, row_lower, np.append(b_upper, b_equal), *_bounds(bounds, len(costs)))
     return with_start(problem, x0, y0, s0)
+
+
+def quadratic_program(
+    Q: Any,
+    c: Any,
+    *,
+    A_ub: Any = None,
+    b_ub: Any = None,
+    A_eq: Any = None,
+    b_eq: Any = None,
+    bounds: Any = (0, None),
+    x0: Any = None,
+    y0: Any = None,
+    s0: Any = None,
+    name: str = "qp",
+) -> QuadraticProblem:
+    """min cᵀx + ½xᵀQx, with the constraints and the start of `linear_program`.
+
+    Q is symmetric and positive semidefinite, and dense or sparse.
+    """
+    linear = linear_program(c, A_ub=A_ub, b_ub=b_ub, A_eq=A_eq, b_eq=b_eq, bounds=bounds, name=name)
+    problem = with_quadratic(linear, Q)
+    return with_start(problem, x0, y0, s0, problem.quadratic)
+
+
+def with_quadratic(problem: LinearProblem, values: Any, name: str = "Q") -> QuadraticProblem:
+    q = symmetric(values, name, len(problem.c), "with a row for each variable")
+    convexity.require_convex(q, problem.maximise, name)
+    return problem.with_quadratic(q)
+
+
+def complementarity_problem(
+    M: Any, q: Any, *, x0: Any = None, s0: Any = None, name: str = "lcp"
+) -> ComplementarityProblem:
+    """Find x ≥ 0 with s = Mx + q ≥ 0 and xᵀs = 0, to pass to `solve` or `run`.
+
+    M is square, and dense or sparse. `x0` is a strictly feasible start, and a given `s0` is checked against it.
+    """
+    if not len(constants := vector(q, "q")):
+        raise ArrayError("q is empty", "q")
+    square = matrix(M, "M", (len(constants), len(constants)), "to fit q")
+    start = None if x0 is None and s0 is None else starts.complementarity_start(square, constants, x0, s0)
+    return ComplementarityProblem(name, square, constants, start)
 
 
 def with_start(problem: Model, x0: Any, y0: Any, s0: Any, q: Any = None) -> Model:

@@ -36,7 +36,7 @@ class Download(NamedTuple):
     @property
     def file_name(self) -> str:
         suffix = SUFFIXES.search(self.url)
-        return self.name + (suffix[1].lower() if suffix and suffix[1] in (".dat-s", ".mat") else ".mps")
+        return self.name + (suffix[1].lower() if suffix and suffix[1] in (".dat-s", ".mat", ".SIF") else ".mps")
 
     def addresses(self, mirror: str | None) -> list[str]:
         """A mirror is a served data folder, or holds the files under their original names or paths."""

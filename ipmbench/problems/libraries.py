@@ -15,8 +15,10 @@ CREDITS = {
     "netlib": "The Netlib LP collection, kept by David M. Gay; nug05 to nug08 are from Csaba Mészáros's test set.",
     "netlib-infeas": "The infeasible Netlib LPs, collected by John W. Chinneck.",
     "kennington": "The Kennington LPs, by Carolan, Hill, Kennington, Niemi and Wichmann, Oper. Res. 38 (1990) 240-248.",
+    "maros-meszaros": "The convex QPs of Istvan Maros and Csaba Mészáros, Optim. Methods Softw. 11 (1999) 671-681.",
     "sdplib": "SDPLIB 1.2, by Brian Borchers; please cite Optim. Methods Softw. 11 (1999) 683-690.",
 }
+KINDS = dict.fromkeys(CREDITS, "LP") | {"maros-meszaros": "QP", "sdplib": "SDP"}
 
 
 class MissingLibraryError(InputError):

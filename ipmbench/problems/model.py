@@ -2,8 +2,8 @@
 
 import hashlib
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
-from typing import ClassVar, NamedTuple
+from dataclasses import dataclass, field, fields, replace
+from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,7 +15,7 @@ _COPIES = 45  # of a point of an SDP, at the peak of a step
 
 
 class Start(NamedTuple):
-    """A strictly feasible point; s = c − Aᵀy follows. For an SDP of one block, `x` is X or its diagonal."""
+    """A strictly feasible point; s follows from its equation. For an SDP of one block, `x` is X or its diagonal."""
 
     x: Vector
     y: Vector
@@ -39,11 +39,13 @@ class LinearProblem:
 
     @property
     def rank(self) -> int:
-        """n: the number of variables of the standard form."""
+        """n: the number of variables of the standard form, in which a free one is split."""
+        return self._finite_sides + 2 * int(np.count_nonzero(np.isinf(self.lower) & np.isinf(self.upper)))
+
+    @property
+    def _finite_sides(self) -> int:
         lower, upper = np.append(self.lower, self.row_lower), np.append(self.upper, self.row_upper)
-        sides = np.isfinite(lower).astype(int) + np.isfinite(upper)
-        free_columns = np.count_nonzero(sides[: len(self.c)] == 0)
-        return int(sides[lower != upper].sum() + 2 * free_columns)
+        return int((np.isfinite(lower).astype(int) + np.isfinite(upper))[lower != upper].sum())
 
     @property
     def is_in_standard_form(self) -> bool:
@@ -54,6 +56,76 @@ class LinearProblem:
     @property
     def minimised_costs(self) -> Vector:
         return -self.c if self.maximise else self.c
+
+    @property
+    def minimised_quadratic(self) -> sparse.csr_array:
+        return sparse.csr_array((len(self.c), len(self.c)))
+
+    def with_costs(self, c: Vector) -> "LinearProblem":
+        """The linear program that minimises cᵀx over the same rows and bounds."""
+        return LinearProblem(self.name, c, self.matrix, self.row_lower, self.row_upper, self.lower, self.upper)
+
+    def with_quadratic(self, q: sparse.csr_array) -> "QuadraticProblem":
+        return QuadraticProblem(**{part.name: getattr(self, part.name) for part in fields(LinearProblem)}, quadratic=q)
+
+    def gradient(self, x: Vector) -> Vector:
+        return self.c
+
+    def in_units(self, origin: Vector, units: Vector) -> Self:
+        """With the objective, up to a constant, as a function of (x − origin)/units."""
+        return replace(self, c=self.gradient(origin) * units)
+
+
+@dataclass(frozen=True, eq=False)
+class QuadraticProblem(LinearProblem):
+    """The same with ½xᵀQx added to the objective, which is convex if minimised and concave if maximised."""
+
+    kind: ClassVar[str] = "QP"
+    quadratic: sparse.csr_array = field(kw_only=True)
+
+    @property
+    def rank(self) -> int:
+        """n: the number of products xᵢsᵢ, to which a free variable adds none."""
+        return self._finite_sides
+
+    @property
+    def minimised_quadratic(self) -> sparse.csr_array:
+        return -self.quadratic if self.maximise else self.quadratic
+
+    def gradient(self, x: Vector) -> Vector:
+        return self.c + self.quadratic @ x
+
+    def in_units(self, origin: Vector, units: Vector) -> Self:
+        scale = sparse.diags_array(units)
+        return replace(super().in_units(origin, units), quadratic=sparse.csr_array(scale @ self.quadratic @ scale))
+
+    def along_flat_rays(self) -> LinearProblem:
+        """The linear program over the directions that no side blocks and that have Qx = 0."""
+        row_lower, row_upper, lower, upper = (
+            np.where(np.isfinite(side), 0.0, side) for side in (self.row_lower, self.row_upper, self.lower, self.upper)
+        )
+        rows, zeros = sparse.csr_array(sparse.vstack([self.matrix, self.quadratic], format="csr")), 0 * self.c
+        sides = np.append(row_lower, zeros), np.append(row_upper, zeros), lower, upper
+        return LinearProblem(self.name, self.minimised_costs, rows, *sides)
+
+
+@dataclass(frozen=True, eq=False)
+class ComplementarityProblem:
+    """Find x ≥ 0 with s = Mx + q ≥ 0 and xᵀs = 0."""
+
+    kind: ClassVar[str] = "LCP"
+    name: str
+    matrix: sparse.csr_array
+    q: Vector
+    start: Start | None = None  # its y is empty
+
+    @property
+    def rank(self) -> int:
+        return len(self.q)
+
+    def feasibility(self) -> LinearProblem:
+        zeros, infinite = 0 * self.q, np.full(len(self.q), np.inf)
+        return LinearProblem(self.name, zeros, self.matrix, -self.q, infinite, zeros, infinite)
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,7 +157,7 @@ def sdp_bytes(blocks: Sequence[int], constraints: int) -> float:
     return 8.0 * (_COPIES * entries + schur)
 
 
-Problem = LinearProblem | SemidefiniteProblem
+Problem = LinearProblem | SemidefiniteProblem | ComplementarityProblem
 
 
 def digest(problem: Problem) -> str:
@@ -102,5 +174,5 @@ def digest(problem: Problem) -> str:
             state.update(np.ascontiguousarray(value).data if isinstance(value, np.ndarray) else repr(value).encode())
         state.update(b";")
 
-    add(tuple(getattr(problem, field.name) for field in fields(problem) if field.name != "name"))
+    add(tuple(getattr(problem, part.name) for part in fields(problem) if part.name != "name"))
     return state.hexdigest()

@@ -10,7 +10,13 @@ from scipy import sparse
 
 from ipmbench.problems import arrays
 from ipmbench.problems.checked_arrays import ArrayError, vector
-from ipmbench.problems.model import LinearProblem, Problem, SemidefiniteProblem
+from ipmbench.problems.model import (
+    ComplementarityProblem,
+    LinearProblem,
+    Problem,
+    QuadraticProblem,
+    SemidefiniteProblem,
+)
 
 Arrays = Mapping[str, Any]
 _BOUNDS = {"lower": ("lb", "lo"), "upper": ("ub", "hi")}
@@ -32,6 +38,16 @@ class Shape(NamedTuple):
 
 def _linear(name: str, given: Arrays) -> LinearProblem:
     return arrays.with_start(_rows_and_bounds(name, given), *map(given.get, ("x0", "y0", "s0")))
+
+
+def _quadratic(name: str, given: Arrays) -> QuadraticProblem:
+    key = "Q" if "Q" in given else "H"
+    problem = arrays.with_quadratic(_rows_and_bounds(name, given), given[key], key)
+    return arrays.with_start(problem, given.get("x0"), given.get("y0"), given.get("s0"), problem.quadratic)
+
+
+def _complementarity(name: str, given: Arrays) -> ComplementarityProblem:
+    return arrays.complementarity_problem(given["M"], given["q"], x0=given.get("x0"), s0=given.get("s0"), name=name)
 
 
 def _rows_and_bounds(name: str, given: Arrays) -> LinearProblem:
@@ -61,8 +77,12 @@ def _semidefinite(name: str, given: Arrays) -> SemidefiniteProblem:
 
 SHAPES = [
     Shape(("C",), ("A", "b"), ("X0", "y0", "S0"), _semidefinite),
+    Shape(("H", "f"), (), _OF_ROWS, _quadratic),  # as in MATLAB's quadprog
+    Shape(("Q", "f"), (), _OF_ROWS, _quadratic),
+    Shape(("Q", "c"), (), _OF_ROWS, _quadratic),
     Shape(("f",), (), _OF_ROWS, _linear),
     Shape(("c",), (), _OF_ROWS, _linear),
+    Shape(("M",), ("q",), ("x0", "s0"), _complementarity),
 ]
 
 
@@ -74,7 +94,7 @@ def shape_of(names: Collection[str]) -> Shape:
                 if name not in names:
                     raise ArrayError(f"the problem has {shape.marks[0]}, so it needs {name} too")
             return shape
-    raise ArrayError("a problem needs A, b and c (an LP), or C, A and b (an SDP)")
+    raise ArrayError("a problem needs A, b and c (an LP, or with Q a QP), C, A and b (an SDP), or M and q (an LCP)")
 
 
 def arrays_of(problem: Problem) -> dict[str, Any]:
@@ -97,4 +117,13 @@ def _of_semidefinite(problem: SemidefiniteProblem) -> dict[str, Any]:
     return found
 
 
-_ARRAYS_OF: dict[str, Callable[[Any], dict[str, Any]]] = {"LP": _of_linear, "SDP": _of_semidefinite}
+def _of_complementarity(problem: ComplementarityProblem) -> dict[str, Any]:
+    return {"M": problem.matrix.toarray(), "q": problem.q} | ({"x0": problem.start.x} if problem.start else {})
+
+
+_ARRAYS_OF: dict[str, Callable[[Any], dict[str, Any]]] = {
+    "LP": _of_linear,
+    "QP": lambda problem: {"Q": problem.quadratic.toarray(), **_of_linear(problem)},
+    "SDP": _of_semidefinite,
+    "LCP": _of_complementarity,
+}

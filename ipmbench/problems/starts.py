@@ -100,6 +100,17 @@ def linear_start(a: sparse.csr_array, b: Vector, c: Vector, x0: Any, y0: Any, s0
     return Start(x, y)
 
 
+def complementarity_start(m: sparse.csr_array, q: Vector, x0: Any, s0: Any) -> Start:
+    if x0 is None:
+        raise ArrayError("a start needs x0", "s0")
+    x = vector(x0, "x0", len(q), "one for each variable")
+    require_positive(x, "x0", "x0")
+    if s0 is not None:
+        require_slack(vector(s0, "s0", len(q), "one for each variable"), m, x, q, "s0", "s0 = M x0 + q")
+    require_positive(m @ x + q, "s0 = M x0 + q", "x0")
+    return Start(x, np.zeros(0))
+
+
 def _require_definite(point: np.ndarray, what: str, name: str) -> None:
     if (least := np.linalg.eigvalsh(point)[0]) <= 0:
         cause = (

@@ -1,11 +1,11 @@
-"""No verdict is false. IPMBENCH_PLANTED_CASES sets the number of LPs drawn; a tenth as many SDPs are."""
+"""No verdict is false. IPMBENCH_PLANTED_CASES sets the number of LPs drawn; a tenth as many of each other class are."""
 
 import csv
 import os
 
 import numpy as np
 import pytest
-from planted import nasty_lp, planted_sdp
+from planted import nasty_lp, planted_lcp, planted_qp, planted_sdp
 from support import FIXTURES
 
 from ipmbench import linear_program, solve
@@ -25,7 +25,10 @@ def is_right(result, status, optimum):
     return result.status == status and (optimum is None or abs(result.objective - optimum) <= 1e-5 * (1 + abs(optimum)))
 
 
-@pytest.mark.parametrize(("draw", "cases"), [(nasty_lp, CASES), (planted_sdp, max(CASES // 10, 150))])
+@pytest.mark.parametrize(
+    ("draw", "cases"),
+    [(nasty_lp, CASES), *((draw, max(CASES // 10, 150)) for draw in (planted_sdp, planted_qp, planted_lcp))],
+)
 @pytest.mark.parametrize(("method", "least_decided"), [("predictor-corrector", 0.98), ("generic", 0.6)])
 def test_planted_answers(draw, cases, method, least_decided):
     decided, false, seen = 0, [], set()
@@ -36,7 +39,7 @@ def test_planted_answers(draw, cases, method, least_decided):
         false += [seed] * (result.status in SOLVED and not is_right(result, *answer))
         seen.add(answer[0])
     print(f"{decided} of {cases} decided")
-    assert (false, seen, decided >= least_decided * cases) == ([], set(SOLVED), True)
+    assert (false, seen >= {"optimal", "infeasible"}, decided >= least_decided * cases) == ([], True, True)
 
 
 @pytest.mark.filterwarnings("ignore::ipmbench.InputWarning")

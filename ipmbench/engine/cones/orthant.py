@@ -9,19 +9,20 @@ from ipmbench.engine.cones.base import OutsideCone, Path
 
 
 class Orthant:
-    def __init__(self, size: int) -> None:
-        self.size = self.rank = size
+    def __init__(self, rank: int, size: int) -> None:
+        """The entries beyond `rank` are free. They have no part in a scaled vector."""
+        self.rank, self.size = rank, size
 
     def identity(self) -> Floats:
-        return np.ones(self.size)
+        return (np.arange(self.size) < self.rank).astype(np.float64)
 
     def scale(self, x: Floats, s: Floats) -> "OrthantScaling":
-        return OrthantScaling(x, s)
+        return OrthantScaling(x, s, self.rank)
 
 
 class OrthantScaling:
-    def __init__(self, x: Floats, s: Floats) -> None:
-        self.lam, self.w = np.empty(len(x)), np.empty(len(x))
+    def __init__(self, x: Floats, s: Floats, rank: int) -> None:
+        self.lam, self.w = np.empty(rank), np.empty(rank)
         self.gap = _scale(x, s, self.lam, self.w)
         if self.gap < 0:
             raise OutsideCone

@@ -29,11 +29,6 @@ class Factor(Protocol):
         """The solution replaces r, and `pushed` gets the nodes' rows summed with those weights."""
 
 
-class Quadratic(NamedTuple):
-    diagonal: Floats
-    coupling: Sparse  # −Q without its diagonal
-
-
 class _Layout(NamedTuple):
     source: Indices
     sign: Floats
@@ -48,12 +43,12 @@ class _Layout(NamedTuple):
 class AugmentedSolver:
     """The last `free` columns are outside the cone: their ds is 0."""
 
-    def __init__(self, matrix: Sparse, bounded: Indices, free: int = 0, quadratic: Quadratic | None = None) -> None:
+    def __init__(self, matrix: Sparse, bounded: Indices, free: int = 0, quadratic: Sparse | None = None) -> None:
         m = len(matrix.start) - 1 - len(bounded)
         rows = Sparse(
             matrix.start[: m + 1], matrix.column[: matrix.start[m]], matrix.value[: matrix.start[m]], matrix.width
         )
-        curvature, coupling = quadratic or (np.empty(0), None)
+        curvature, coupling = _parts(quadratic) if quadratic else (np.empty(0), None)
         must_keep = np.zeros(matrix.width, bool) if coupling is None else coupling.start[1:] > coupling.start[:-1]
         if free:
             must_keep[-free:] |= curvature[-free:] == 0 if quadratic else True
@@ -97,6 +92,15 @@ class AugmentedSolver:
         is_row, residuals = self.layout.sign > 0, error / self.layout.error_weight
         r_p[self.layout.source[is_row]], r_d[self.layout.source[~is_row]] = residuals[is_row], residuals[~is_row]
         return self.solve(r_p, r_d, np.zeros(len(self.w)))
+
+
+def _parts(q: Sparse) -> tuple[Floats, Sparse]:
+    """The diagonal, and the rest negated."""
+    rows, diagonal = np.repeat(np.arange(q.width, dtype=np.uint32), q.start[1:] - q.start[:-1]), np.zeros(q.width)
+    is_off = rows != q.column
+    diagonal[rows[~is_off]] = q.value[~is_off]
+    start = np.searchsorted(rows[is_off], np.arange(q.width + 1, dtype=np.uint32)).astype(np.uint32)
+    return diagonal, Sparse(start, q.column[is_off], -q.value[is_off], q.width)
 
 
 @in_place

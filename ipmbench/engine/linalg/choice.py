@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from ipmbench.common import clock
 from ipmbench.common.compiler import Indices
-from ipmbench.engine.linalg.augmented import AugmentedSolver, Quadratic
+from ipmbench.engine.linalg.augmented import AugmentedSolver
 from ipmbench.engine.linalg.solver import LinearSolver
 from ipmbench.engine.linalg.sparse import Sparse
 
@@ -16,7 +16,7 @@ _QR_BUDGET = 2e10  # multiplications: a few seconds
 _QR_ENTRIES = 2e7  # of the dense A: 160 MB
 
 
-def sparse_solvers(matrix: Sparse, bounded: Indices, free: int, quadratic: Quadratic | None) -> Iterator[LinearSolver]:
+def sparse_solvers(matrix: Sparse, bounded: Indices, free: int, quadratic: Sparse | None) -> Iterator[LinearSolver]:
     """For the orthant: the fastest solver, and then a more accurate one if that is affordable."""
     first = AugmentedSolver(matrix, bounded, free, quadratic)
     yield first
@@ -24,6 +24,13 @@ def sparse_solvers(matrix: Sparse, bounded: Indices, free: int, quadratic: Quadr
         with clock.excluded():
             from ipmbench.engine.linalg.extended import ExtendedCholesky
         yield first.with_factors(ExtendedCholesky)
+
+
+def unsymmetric_solvers(quadratic: Sparse) -> Iterator[LinearSolver]:
+    """LU exchanges rows as it needs, so it has no fallback."""
+    with clock.excluded():
+        from ipmbench.engine.linalg.unsymmetric import UnsymmetricSolver
+    yield UnsymmetricSolver(quadratic)
 
 
 def dense_solvers(matrix: Sparse, orthant: int, batches: list[tuple[int, int]]) -> Iterator[LinearSolver]:

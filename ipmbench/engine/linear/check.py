@@ -20,18 +20,21 @@ class LinearCheck(Check):
         self.scales = scales_of(self.sides)
 
     def errors(self, x: Floats, y: Floats) -> Errors:
-        return self.errors_with(self.sides.c, float(self.sides.c.dot(x)), 0.0, x, y)
+        return self.errors_at(self.sides, self.scales, x, y, *self.reported(float(self.sides.c.dot(x))))
 
-    def errors_with(self, gradient: Floats, cost: float, curvature: float, x: Floats, y: Floats) -> Errors:
-        """For an objective with this value and gradient at x, whose dual objective is lower by `curvature`."""
+    def reported(self, cost: float) -> tuple[float, float]:
+        """The objective as the problem states it, and the size that a gap is set beside."""
         objective = (-cost if self.problem.maximise else cost) + self.problem.offset
-        sides, size = Sides(self.sides.matrix, gradient, *self.sides[2:]), 1 + min(abs(cost), abs(objective))
+        return objective, 1 + min(abs(cost), abs(objective))
+
+    def errors_at(self, sides: Sides, scales: Scales, x: Floats, y: Floats, objective: float, size: float) -> Errors:
+        """The costs in `sides` are the objective's gradient at x."""
         sums = products(sides, x, y)
-        primal, dual, dual_objective, doubt, own_primal = _measure(sides, self.scales, len(y), sums)
-        gap = max(abs(cost - dual_objective + curvature), doubt) / size
+        primal, dual, dual_objective, doubt, own_primal = _measure(sides, scales, len(y), sums)
+        gap = max(abs(float(sides.c.dot(x)) - dual_objective), doubt) / size
         overall = max(gap, primal, dual)
         if overall < 1 / LOCAL_ROOM:  # the most that this error can be
-            dual = max(dual, _own_dual_error(sides, self.scales, y, sums, size))
+            dual = max(dual, _own_dual_error(sides, scales, y, sums, size))
         return Errors(objective, max(primal, own_primal), dual, gap, overall)
 
     def dual_ray(self) -> DualRay:
@@ -89,7 +92,7 @@ def _own_dual_error(sides: Sides, scales: Scales, y: Floats, sums: FloatGrid, si
         dropped |= y[i] != 0 and math.isinf(sides.lower[i] if y[i] > 0 else sides.upper[i])
     if dropped:  # summed afresh, since subtracting a large term would leave its rounding
         for j in range(np.uint64(len(sides.c))):
-            multipliers[m + j], terms[m + j] = sides.c[j], abs(sides.c[j])
+            multipliers[m + j], terms[m + j] = sides.c[j], sides.c_terms[j]
         for i in range(m):
             if math.isfinite(sides.lower[i] if y[i] > 0 else sides.upper[i]):
                 for p in range(a.start[i], a.start[i + 1]):

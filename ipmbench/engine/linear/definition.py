@@ -1,6 +1,6 @@
 """Linear programs as a class of problem."""
 
-from dataclasses import replace
+from typing import ClassVar
 
 import numpy as np
 from scipy import sparse
@@ -15,7 +15,7 @@ from ipmbench.problems.model import LinearProblem
 
 
 class Definition(ProblemClass[LinearProblem]):
-    methods = ("generic", "predictor-corrector", "full-newton", "highs", "clarabel")
+    methods: ClassVar[tuple[str, ...]] = ("generic", "predictor-corrector", "full-newton", "highs", "clarabel")
     further_attempts = 4
 
     def check(self) -> LinearCheck:
@@ -25,11 +25,10 @@ class Definition(ProblemClass[LinearProblem]):
         return linear_form(self.problem, scaling, presolve)
 
     def reposed(self, attempt: int, best_x: Floats | None) -> StandardForm:
-        """Without its loose sides; with them; and then twice around the best point, which refines it."""
-        return reposed_form(self.problem, best_x if attempt >= 2 else None, without_far_sides=attempt != 1)
+        return reposed_form(self.problem, best_x, attempt, lambda balanced: linear_form(balanced, True, False))
 
     def without_objective(self) -> LinearProblem:
-        return replace(self.problem, c=0 * self.problem.c, offset=0.0, start=None)
+        return self.problem.with_costs(0 * self.problem.c)
 
     def conic_form(self) -> ConicForm:
         problem, (m, n) = self.problem, self.problem.matrix.shape

@@ -3,23 +3,28 @@
 Only the standard form changes. The answer is still checked on the problem as it was read.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 from scipy import sparse
 
 from ipmbench.common.compiler import Floats
-from ipmbench.engine.linear.standard_form import linear_form
 from ipmbench.engine.standard_form import StandardForm
 from ipmbench.problems.model import LinearProblem
 
+Model = TypeVar("Model", bound=LinearProblem)
 _SWEEPS = 40
 _ANCHOR = 0.05  # the weight of a cost or a side in the balance, beside an entry of A; they may well be outliers
 _FAR = 1e4  # sides beyond a gap of this factor in their sizes are taken for loose ones
 
 
-def reposed_form(problem: LinearProblem, centre: Floats | None, without_far_sides: bool) -> StandardForm:
-    """In balanced units, with the origin at `centre`."""
+def reposed_form(
+    problem: Model, best_x: Floats | None, attempt: int, form_of: Callable[[Model], StandardForm]
+) -> StandardForm:
+    """In balanced units: without its loose sides; with them; and then twice around the best point, which refines it."""
+    centre, without_far_sides = best_x if attempt >= 2 else None, attempt != 1
     m, a = problem.matrix.shape[0], problem.matrix
     origin = np.clip(0.0 if centre is None else centre, problem.lower, problem.upper)
     at_origin, rounding = np.append(a @ origin, origin), 1e-15 * np.append(abs(a) @ abs(origin), abs(origin))
@@ -27,20 +32,19 @@ def reposed_form(problem: LinearProblem, centre: Floats | None, without_far_side
         np.array([np.append(problem.row_lower, problem.lower), np.append(problem.row_upper, problem.upper)]) - at_origin
     )
     sides[abs(sides) <= rounding] = 0.0
-    units = _balanced_units(a, problem.c, sides)
+    units = _balanced_units(a, problem.gradient(origin), sides)
     sides /= units
     if without_far_sides:
         _drop_far(sides)
     balanced = replace(
-        problem,
-        c=problem.c * units[m:],
+        problem.in_units(origin, units[m:]),
         matrix=sparse.csr_array(sparse.diags_array(1 / units[:m]) @ a @ sparse.diags_array(units[m:])),
         row_lower=sides[0, :m],
         row_upper=sides[1, :m],
         lower=sides[0, m:],
         upper=sides[1, m:],
     )
-    form = linear_form(balanced, scaling=True, presolving=False)
+    form = form_of(balanced)
 
     def recover(x: Floats, y: Floats, t: float) -> tuple[Floats, Floats]:
         x, y = form.recover(x, y, t)

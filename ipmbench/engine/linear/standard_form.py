@@ -4,6 +4,7 @@ Fixed variables are substituted, and rows without bounds are dropped.
 """
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -34,28 +35,48 @@ def linear_form(problem: LinearProblem, scaling: bool, presolving: bool) -> Stan
         lp, reductions = presolve.reduce(lp)
     m, n = problem.matrix.shape
     row_scale, column_scale = equilibration.scale_factors(lp) if scaling else (np.ones(m), np.ones(n))
-    matrix, b, c, bounded, mapping = _build(lp, row_scale, column_scale)
+    form, _ = build(lp, row_scale, column_scale, splits_free=True)
 
     def recover(x: Floats, y: Floats, t: float) -> tuple[Floats, Floats]:
-        primal, dual = np.zeros(n), np.zeros(m)
-        _recover(mapping, x, y, t, primal, dual)
+        x, y = form.recover(x, y, t)
         if reductions:
-            presolve.restore_duals(reductions, lp.c if t else 0 * lp.c, dual)
-        return primal, dual
+            presolve.restore_duals(reductions, lp.c if t else 0 * lp.c, y)
+        return x, y
 
-    form = StandardForm(matrix, b, c, recover, len(c), bounded=bounded)
-    return form.normalised(*equilibration.starting_sizes(b, c)) if scaling else form
+    whole = replace(form, recover=recover)
+    return whole.normalised(*equilibration.starting_sizes(form.b, form.c)) if scaling else whole
 
 
-def _build(lp: Bounded, row_scale: Floats, column_scale: Floats) -> tuple[Sparse, Floats, Floats, Indices, Mapping]:
+def build(lp: Bounded, row_scale: Floats, column_scale: Floats, splits_free: bool) -> tuple[StandardForm, Mapping]:
+    """A free variable that is not split comes last."""
     m, n = len(lp.row_lower), len(lp.c)
-    to = Mapping(np.full(n, -1), np.zeros(n, np.int64), np.zeros(n), column_scale.copy(), np.full(m, -1), row_scale)
+    is_free = np.isinf(lp.lower) & np.isinf(lp.upper)
+    to = Mapping(
+        np.full(n, -1),
+        (is_free & splits_free).astype(np.int64),
+        np.zeros(n),
+        column_scale.copy(),
+        np.full(m, -1),
+        row_scale,
+    )
     most = 2 * len(lp.matrix.value) + 3 * m + 2 * n
     room = Sparse(np.zeros(2 * m + n + 1, np.uint32), np.empty(most, np.uint32), np.empty(most), 0)
     b, c, bounded = np.empty(2 * m + n), np.zeros(2 * (n + m)), np.empty(n + m, np.uint32)
     rows, columns, size, bounds = _fill(lp, to, room, b, c, bounded, np.empty(n + m))
     matrix = Sparse(room.start[: rows + 1].copy(), room.column[:size].copy(), room.value[:size].copy(), columns)
-    return matrix, b[:rows].copy(), c[:columns].copy(), bounded[:bounds].copy(), to
+    c, bounded, free = c[:columns].copy(), bounded[:bounds].copy(), to.column[is_free & (not splits_free)]
+    if len(free):
+        order = np.append(np.delete(np.arange(columns), free), free)
+        place = np.argsort(order).astype(np.uint32)
+        matrix, c, bounded = matrix._replace(column=place[matrix.column]), c[order], place[bounded]
+        to.column[to.column >= 0] = place[to.column[to.column >= 0]]
+
+    def recover(x: Floats, y: Floats, t: float) -> tuple[Floats, Floats]:
+        primal, dual = np.zeros(n), np.zeros(m)
+        _recover(to, x, y, t, primal, dual)
+        return primal, dual
+
+    return StandardForm(matrix, b[:rows].copy(), c, recover, columns - len(free), bounded=bounded), to
 
 
 @in_place
@@ -71,8 +92,8 @@ def _fill(
             to.shift[j] = lower
         elif upper < math.inf:
             to.shift[j], to.scale[j] = upper, -to.scale[j]
-        else:
-            to.split[j], c[columns + 1] = 1, -lp.c[j] * to.scale[j]
+        elif to.split[j]:
+            c[columns + 1] = -lp.c[j] * to.scale[j]
         if lower != upper:
             if math.isfinite(upper - lower):
                 bounded[bounds], widths[bounds] = columns, (upper - lower) / to.scale[j]

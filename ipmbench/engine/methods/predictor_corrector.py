@@ -21,6 +21,7 @@ from ipmbench.kernels.kernel import Kernel
 _SHORT = 0.02  # a shorter step counts as blocked
 _BACKTRACK = 0.9
 _FALLBACK_TARGET = 0.5  # of μ, for the step along the kernel's direction
+_FAR_TARGET = 0.01  # in its place if Q is not convex, where products that are near their target block the step
 _LEAST_AUTO, _MOST_AUTO = 1, 5  # correctors
 _LONG = 0.9  # a longer step leaves a corrector too little to gain
 _BAND = 5  # products within this factor of the target are left alone
@@ -57,8 +58,10 @@ def run(equations: PathEquations, point: Point, kernel: Kernel, settings: Settin
             step = _backtrack(equations, kernel, point, direction, boundary, max(settings.tau, psi))
         if step is None:
             target = mu * (_FALLBACK_TARGET if psi <= settings.tau / 2 else 1.0)
+            if not equations.form.is_convex:
+                target = mu * _FAR_TARGET
             line = newton_line(equations, kernel, point, target, psi)
-            alpha = line_search.length(line, limit=2.0)
+            alpha = line_search.length(line, limit=1.0 if equations.form.quadratic else 2.0)
             step = _try(equations, kernel, point, alpha, line.direction)
 
         point, mu, psi, alpha = step
@@ -100,13 +103,13 @@ def _try(equations: PathEquations, kernel: Kernel, point: Point, alpha: float, d
 def _backtrack(
     equations: PathEquations, kernel: Kernel, point: Point, direction: Direction, boundary: float, tau: float
 ) -> Trial | None:
-    """The longest step that stays in the neighbourhood, unless it is short."""
+    """The longest step that stays in the neighbourhood, unless it is short. If Q is not convex, it must lower μ too."""
     # Go nearer to the boundary the nearer the step is to a full one.
     alpha = min(1.0, boundary * max(0.99, min(math.sqrt(boundary), 0.9999)))
     while alpha >= _SHORT:
         with suppress(Stall):  # rounding put the point outside the cone
             trial = _try(equations, kernel, point, alpha, direction)
-            if trial.psi <= tau:
+            if trial.psi <= tau and (equations.form.is_convex or trial.mu < point.mean_product):
                 return trial
         alpha *= max(_BACKTRACK, 1 - 10 * (1 - alpha / boundary))
     return None

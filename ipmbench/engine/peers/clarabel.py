@@ -21,7 +21,7 @@ def solve(posed: ProblemClass[Any], settings: Settings) -> Answer:
     dense_hessians = sum(8.0 * order**4 for kind, order in form.cones if kind == "triangle")
     memory.require(dense_hessians, f"Clarabel on {posed.problem.name}")
     cones = [_CONES[kind](size) for kind, size in form.cones]
-    quadratic = sparse.csc_matrix((len(form.q), len(form.q)))
+    quadratic = sparse.csc_matrix((len(form.q), len(form.q)) if form.p is None else form.p)
     solution = clarabel.DefaultSolver(
         quadratic, form.q, sparse.csc_matrix(form.a), form.b, cones, _options(settings)
     ).solve()

@@ -1,9 +1,10 @@
-"""HiGHS's interior-point method as a peer: one thread, its own presolve, no crossover."""
+"""HiGHS as a peer, on one thread: its interior-point method without crossover, or for a QP its active-set method."""
 
 from typing import Any
 
 import highspy
 import numpy as np
+from scipy import sparse
 
 from ipmbench.engine.endings import Breakdown, IterationLimit, TimeLimit
 from ipmbench.engine.problem_class import ProblemClass
@@ -37,6 +38,7 @@ def _solve(problem: LinearProblem, settings: Settings) -> Answer:
         "run_crossover": "off",
         "ipm_optimality_tolerance": max(settings.epsilon, 1e-12),
         "ipm_iteration_limit": min(settings.max_iterations or 0, 2**31 - 1),
+        "qp_iteration_limit": min(settings.max_iterations or 0, 2**31 - 1),
         "time_limit": float(settings.time_limit or np.inf),
     }
     for name, value in options.items():
@@ -47,10 +49,17 @@ def _solve(problem: LinearProblem, settings: Settings) -> Answer:
     form = int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize), 0.0
     code = highs.passModel(n, m, a.nnz, *form, problem.minimised_costs, *bounds, *rows, np.zeros(n, np.int32))
     _require(code, "reading the model, as it does for a coefficient of 1e15 or more")
+    if (q := problem.minimised_quadratic).nnz:
+        q, triangular = sparse.tril(q, format="csc"), int(highspy.HessianFormat.kTriangular)
+        _require(
+            highs.passHessian(n, q.nnz, triangular, q.indptr.astype(np.int32), q.indices.astype(np.int32), q.data),
+            "reading Q",
+        )
+        _require(highs.setOptionValue("solver", "choose"), "setting solver")
     _require(highs.run(), "its run")
 
     status, solution = highs.getModelStatus(), highs.getSolution()
-    count = max(highs.getInfo().ipm_iteration_count, 0)
+    count = max(highs.getInfo().ipm_iteration_count, highs.getInfo().qp_iteration_count, 0)
     answer = Answer(newton_steps=count, outer=count, note=f"HiGHS says: {highs.modelStatusToString(status)}")
     if solution.value_valid:
         answer.x, answer.y = np.array(solution.col_value), np.array(solution.row_dual)

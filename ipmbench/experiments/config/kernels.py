@@ -1,5 +1,6 @@
 """An entry of `kernels`."""
 
+import re
 from collections.abc import Iterator
 
 from ipmbench.common.errors import InputError, Place, located
@@ -24,7 +25,10 @@ _HOW = "your own kernel is written {name: NAME, psi: FORMULA}, and a built-in on
 def kernel_entries(node: Node) -> Iterator[Entry[KernelSpec]]:
     """`power(q=2)`, `power: {q: 2}`, `{name: power, q: 2}` or `{name: mine, psi: FORMULA, q: 2}`."""
     options = options_of(node) if isinstance(node, Pairs) else {}
-    special = {plain_key(key): options.pop(key) for key in list(options) if plain_key(key) in ("name", *DEFINITIONS)}
+    texts = [value.text for key, value in options.items() if plain_key(key) == "psi" and isinstance(value, Text)]
+    in_psi = set(re.findall(r"\b(?:dpsi|phi)\b(?!\s*[=(])", " ".join(texts)))  # these are then its parameters
+    keys = {"name", *DEFINITIONS} - in_psi
+    special = {plain_key(key): options.pop(key) for key in list(options) if plain_key(key) in keys}
     name = single_text(special["name"], "name").text if "name" in special else None
     if defined := [key for key in DEFINITIONS if key in special]:
         if len(defined) > 1:

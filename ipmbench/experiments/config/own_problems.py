@@ -76,10 +76,8 @@ def own_entries(node: Pairs, default_name: str | None) -> Iterator[Entry[OwnProb
     label = split_off_label(given)
     used = set().union(*(matrices.names_in(text) for value in given.values() for text in _texts(value)))
     axes = split_off_settings(given, used | ARRAYS)
-    parameters = {
-        key: value for key, value in given.items() if key in used and key not in ARRAYS and _is_numbers(value)
-    }
     shape = named_arrays.shape_of(given)
+    parameters = {key: value for key, value in given.items() if key in used - {*shape.names} and _is_numbers(value)}
     for key, value in given.items():
         if key not in (*shape.names, *used):
             with located(value.place):

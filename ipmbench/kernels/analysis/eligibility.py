@@ -2,8 +2,8 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import lru_cache
-from itertools import pairwise
+from functools import lru_cache, partial
+from itertools import chain, pairwise
 
 import mpmath
 import sympy
@@ -12,14 +12,16 @@ from ipmbench.common.errors import InputError, quote
 from ipmbench.formulas.pieces import Switch
 from ipmbench.formulas.symbolic import T, size_exceeds
 from ipmbench.kernels.analysis import sampling
+from ipmbench.kernels.analysis.domain import least_t
 from ipmbench.kernels.analysis.proofs import proves_positive
-from ipmbench.kernels.analysis.singularities import rough_join, singular_point
+from ipmbench.kernels.analysis.singularities import rough_join, singular_points
 from ipmbench.kernels.derivatives import derivative
 from ipmbench.kernels.spec import KernelSpec
 
 ELIGIBILITY = "acde"
 _DEFINITION = ("psi_at_1", "slope_at_1", "convex")
 _ZERO = 1e-12  # ψ(1) and ψ′(1) may miss 0 by this, for constants typed as decimals
+_BARRIER = "psi -> infinity as t -> 0"
 _TINY, _FAR = 1e-100, 1e30
 
 
@@ -36,6 +38,7 @@ class Finding:
 class Examination:
     properties: dict[str, Finding]
     conditions: dict[str, Finding]
+    least_t: float  # all of them speak of t above this
 
     @property
     def is_kernel(self) -> bool:
@@ -56,21 +59,25 @@ class Examination:
         if not self.is_kernel:
             return _broken(self.properties)
         causes = [f"condition {letter} fails" for letter in self.failed]
-        return " and ".join(causes + ["its barrier is finite"] * (not self.properties["barrier"].holds))
+        barrier = f"it is defined only for t > {self.least_t:g}" if self.least_t else "its barrier is finite"
+        return " and ".join(causes + [barrier] * (not self.properties["barrier"].holds))
 
 
 @lru_cache(maxsize=256)
 def examine(spec: KernelSpec, n: int, prove: bool = True) -> Examination:
     d1, d2, d3 = (derivative(spec, n, order) for order in (1, 2, 3))
     definition = _definition(spec, n, prove)
+    t0 = least_t(spec, n)
+    positive = partial(_positive, prove=prove, t0=t0)
     conditions = {
-        "a": _positive("t psi'' + psi' > 0 for t < 1", _sum((T, d2), (1, d1)), prove, above=False),
-        "b": _positive("t psi'' - psi' > 0 for t > 1", _sum((T, d2), (-1, d1)), prove, below=False),
-        "c": _positive("psi''' < 0", -d3, prove),
-        "d": _positive("2 psi''^2 - psi' psi''' > 0 for t < 1", _sum((2 * d2, d2), (-d1, d3)), prove, above=False),
+        "a": positive("t psi'' + psi' > 0 for t < 1", _sum((T, d2), (1, d1)), above=False),
+        "b": positive("t psi'' - psi' > 0 for t > 1", _sum((T, d2), (-1, d1)), below=False),
+        "c": positive("psi''' < 0", -d3),
+        "d": positive("2 psi''^2 - psi' psi''' > 0 for t < 1", _sum((2 * d2, d2), (-d1, d3)), above=False),
     }
     conditions["e"] = _condition_e(d1, d2, d3, conditions["b"], conditions["c"], prove)
-    return Examination(definition | {"barrier": _barrier(d1), "growth": _growth(d1, d2, definition)}, conditions)
+    barrier = Finding(_BARRIER, False, True, t0, f"the domain ends at t = {t0:g}") if t0 else _barrier(d1)
+    return Examination(definition | {"barrier": barrier, "growth": _growth(d1, d2, definition)}, conditions, t0)
 
 
 def require_kernel(spec: KernelSpec, n: int) -> None:
@@ -87,20 +94,22 @@ def _broken(findings: dict[str, Finding]) -> str:
 
 def _definition(spec: KernelSpec, n: int, prove: bool) -> dict[str, Finding]:
     psi, d1, d2 = (derivative(spec, n, order) for order in range(3))
-    convex = _positive("psi'' > 0", d2, prove)
-    if flaw := rough_join([psi, d1, d2]) or (_flaw(psi, d1, d2) if convex.holds else None):
+    t0 = least_t(spec, n)
+    convex = _positive("psi'' > 0" + f" for t > {t0:g}" * bool(t0), d2, prove, t0=t0)
+    if flaw := rough_join([psi, d1, d2]) or (_flaw(psi, d1, d2, t0) if convex.holds else None):
         convex = Finding(convex.statement, False, True, flaw[0], f"{flaw[1]} at t = {flaw[0]:g}")
     return dict(zip(_DEFINITION, (_vanishes("psi(1)", psi), _vanishes("psi'(1)", d1), convex), strict=True))
 
 
-def _flaw(psi: sympy.Expr, d1: sympy.Expr, d2: sympy.Expr) -> tuple[float, str] | None:
-    """What the samples of ψ″ cannot show. For one, log(t − 1/2) has derivatives where it has no value."""
+def _flaw(psi: sympy.Expr, d1: sympy.Expr, d2: sympy.Expr, t0: float) -> tuple[float, str] | None:
+    """What the samples of ψ″ cannot show. For one, log(3 − t) has derivatives where it has no value."""
     for t in (0.5, 2.0, 0.01, 100.0, 1 / sampling.SPAN, sampling.SPAN):
-        if _number(psi, t) == "undefined":
+        if t > t0 and _number(psi, t) == "undefined":
             return t, "psi has no real value"
-    if pole := singular_point(psi) or (d1.has(Switch) and singular_point(d1)):
-        return pole, "the formula has a pole or a kink"
-    beyond = (t for t in (1e12, 1e-12, _FAR, 1 / _FAR) if sampling.is_positive(d2, t) is False)
+    poles = chain(singular_points(psi), singular_points(d1) if d1.has(Switch) else ())
+    if pole := next((t for t in poles if t > t0), None):
+        return float(f"{pole:.4g}"), "the formula has a pole or a kink"
+    beyond = (t for t in (1e12, 1e-12, _FAR, 1 / _FAR) if t > t0 and sampling.is_positive(d2, t) is False)
     return next(((t, f"it is {_number(d2, t)}") for t in beyond), None)
 
 
@@ -128,15 +137,21 @@ def _sum(*products: tuple[sympy.Expr | int, sympy.Expr]) -> sympy.Expr:
     return sympy.Add(*(a * b for left, right in products for a in terms(sympy.S(left)) for b in terms(right)))
 
 
-def _positive(statement: str, expression: sympy.Expr, prove: bool, below: bool = True, above: bool = True) -> Finding:
-    witness, count = sampling.signs(expression, below, above)
+def _positive(
+    statement: str, expression: sympy.Expr, prove: bool, below: bool = True, above: bool = True, t0: float = 0.0
+) -> Finding:
+    """A domain t > t₀ is first stretched to t > 0, with 1 kept in its place."""
+    edge = sympy.Rational(math.ceil(t0 * 1e12), 10**12)
+    stretched = expression.xreplace({T: edge + (1 - edge) * T}) if t0 else expression
+    witness, count = sampling.signs(stretched, below, above)
+    witness = witness and t0 + (1 - t0) * witness
     if witness is not None:
         shown = -expression if statement.endswith("< 0") else expression
         return Finding(statement, False, True, witness, f"it is {_number(shown, witness)} at t = {witness:g}")
     if not count:
         t = 2.0 if above else 0.5
         return Finding(statement, False, False, t, f"it cannot be told from 0 at t = {t:g}, or anywhere else")
-    if prove and proves_positive(expression, below, above):
+    if prove and proves_positive(stretched, below, above):
         return Finding(statement, True, True)
     return Finding(statement, True, False, detail=f"certain at {count} points")
 
@@ -155,7 +170,7 @@ def _condition_e(d1: sympy.Expr, d2: sympy.Expr, d3: sympy.Expr, b: Finding, c: 
 def _barrier(d1: sympy.Expr) -> Finding:
     """ψ(0) is the integral of g = −tψ′ over L = −log t, so it is infinite unless g dies away faster than 1/L."""
     holds: bool | None
-    statement, g = "psi -> infinity as t -> 0", -T * d1
+    statement, g = _BARRIER, -T * d1
     try:
         if sampling.is_positive(g - sympy.Float(1e200), _TINY):  # so steep that further out it has no digits
             holds, where = True, f"{_TINY:g}"

@@ -53,14 +53,14 @@ def _has_no_root(expression: sympy.Expr, below: bool, above: bool) -> bool:
     return bool(rational.xreplace({_U: sympy.Rational(1, 2) if below else sympy.Integer(2)}) > 0)
 
 
-def positive_root(expression: sympy.Expr) -> float | None:
-    """The least root above 0 of a rational function with rational coefficients; None for any other function."""
+def positive_roots(expression: sympy.Expr) -> list[float]:
+    """Of a rational function with rational coefficients; none for any other function."""
     rational = expression.xreplace({T: _U})
     if size_exceeds(rational, _LARGEST) or _degree(rational) > _HIGHEST_DEGREE:
-        return None
+        return []
     numerator = sympy.Poly(sympy.fraction(sympy.together(rational))[0], _U)
-    roots = numerator.intervals(inf=0, eps=sympy.Rational(1, 10**9)) if not numerator.is_zero else []
-    return next((float(high) for (_, high), _ in roots if high > 0), None)
+    roots = numerator.intervals(inf=0, eps=sympy.Rational(1, 10**16)) if not numerator.is_zero else []
+    return [float(high) for (_, high), _ in roots if high > 0]
 
 
 def _degree(node: sympy.Expr) -> float:

@@ -114,7 +114,7 @@ def _evaluate(node: Any, known: dict[Any, Any], functions: dict[str, Callable[..
         if node.is_Number:
             known[node] = functions["number"](node)
         elif kind == "Switch" and functions is _INTERVALS:  # the other piece may have no value here
-            is_below = float(known[T].a) < float(node.args[1])
+            is_below = float(_evaluate(node.args[0], known, functions).a) < float(node.args[1])
             known[node] = _evaluate(node.args[2 if is_below else 3], known, functions)
         elif kind == "Integral":
             known[node] = functions[kind](node.function, known[T])

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from itertools import pairwise
+from itertools import chain, pairwise
 
 import numpy as np
 import sympy
@@ -11,24 +11,22 @@ import sympy
 from ipmbench.formulas.pieces import Switch, pieces
 from ipmbench.formulas.symbolic import T, X
 from ipmbench.kernels.analysis import sampling
-from ipmbench.kernels.analysis.proofs import positive_root
+from ipmbench.kernels.analysis.proofs import positive_roots
 
 _SCAN = sampling.SPAN ** np.linspace(-1, 1, 20_001)
 _MOST_DIPS = 8
 _JUMP = 1e-9  # relative; constants typed as decimals may miss by this
 
 
-def singular_point(psi: sympy.Expr) -> float | None:
-    """A t at which a denominator, or the argument of a root or a logarithm, is zero."""
+def singular_points(psi: sympy.Expr) -> Iterator[float]:
+    """Values of t at which a denominator, or the argument of a root or a logarithm, is zero."""
     for low, high, piece in pieces(psi, T):
         # The poles of an integrand in pieces show in ψ′.
         plain = piece.replace(lambda node: isinstance(node, sympy.Integral) and node.has(Switch), lambda _: T)
         scan = _SCAN if (low, high) == (0, math.inf) else _SCAN[(low * 0.99 <= _SCAN) & (high * 1.01 >= _SCAN)]
         for divisor in dict.fromkeys(_must_not_vanish(plain)):
-            for t in (positive_root(divisor), _change_of_sign(divisor, scan), _touch_of_zero(divisor, scan)):
-                if t and low <= t <= high:
-                    return float(f"{t:.4g}")
-    return None
+            roots = positive_roots(divisor) or chain(_changes_of_sign(divisor, scan), _touches_of_zero(divisor, scan))
+            yield from (t for t in roots if low <= t <= high)
 
 
 def rough_join(derivatives: Sequence[sympy.Expr]) -> tuple[float, str] | None:
@@ -62,18 +60,20 @@ def _factors(product: sympy.Expr) -> Iterator[sympy.Expr]:
             yield factor
 
 
-def _change_of_sign(expression: sympy.Expr, scan: np.ndarray) -> float | None:
+def _changes_of_sign(expression: sympy.Expr, scan: np.ndarray) -> Iterator[float]:
     """Doubles suggest the place, and intervals confirm it."""
     values = sampling.doubles(expression, scan)
     t, signs = scan[values != 0], np.sign(values[values != 0])
     for i in sorted(np.flatnonzero(signs[:-1] * signs[1:] < 0), key=lambda i: abs(np.log(t[i])))[:5]:
         ends = [sampling.is_positive(expression, float(end)) for end in t[i : i + 2]]
         if None not in ends and ends[0] != ends[1]:
-            return float(t[i] + t[i + 1]) / 2
-    return None
+            low, high = float(t[i]), float(t[i + 1])
+            while low < (middle := (low + high) / 2) < high:
+                low, high = (middle, high) if sampling.is_positive(expression, middle) == ends[0] else (low, middle)
+            yield high
 
 
-def _touch_of_zero(expression: sympy.Expr, scan: np.ndarray) -> float | None:
+def _touches_of_zero(expression: sympy.Expr, scan: np.ndarray) -> Iterator[float]:
     """A zero with no change of sign, as that of cosh(t − 2) − 1: a dip of the scan that narrows down to nothing."""
     sizes = abs(sampling.doubles(expression, scan))
     lower, higher = np.minimum(sizes[:-6], sizes[6:]), np.maximum(sizes[:-6], sizes[6:])
@@ -91,5 +91,4 @@ def _touch_of_zero(expression: sympy.Expr, scan: np.ndarray) -> float | None:
                 left, right = low + 0.45 * (high - low), low + 0.55 * (high - low)
                 low, high = (low, right) if size(left) < size(right) else (left, high)
             if size(low) < 1e-10 * rim:
-                return low
-    return None
+                yield low

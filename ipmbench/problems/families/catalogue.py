@@ -7,7 +7,7 @@ from functools import cache, partial
 from ipmbench.common import limits
 from ipmbench.common.errors import InputError
 from ipmbench.formulas import call_syntax, formula, parsing
-from ipmbench.problems.families import examples, linear, planted, semidefinite
+from ipmbench.problems.families import complementarity, examples, linear, planted, semidefinite
 from ipmbench.problems.families.planted import Planted
 from ipmbench.problems.model import Problem
 
@@ -40,6 +40,10 @@ def generators() -> dict[str, Generator]:
     def random(build: Callable[..., Planted], kind: str, **sizes: float | str) -> Generator:
         return Generator(build, kind, "random, with a planted optimum", "", {**sizes, "density": 1.0, "seed": 1.0})
 
+    def lcp(build: Callable[..., Problem], about: str, is_dense: bool = True) -> Generator:
+        memory = complementarity.dense_bytes if is_dense else lambda **_: 0.0
+        return Generator(build, "LCP", about, "0", {"n": 10.0}, memory)
+
     return fixed | {
         "ev1": ev("-2*m", c=(-1.0, 0.0), x=(1.0, 1.0), y=-2.0),
         "ev2": ev("-2*m", c=(-1.0, -1.0), x=(1.0, 1.0), y=-2.0),
@@ -48,8 +52,14 @@ def generators() -> dict[str, Generator]:
         "sdp1": sdp(partial(semidefinite.diagonal, x=(1.0, 1.0)), "Guerdouh 2024, Table B.4", "-2*m"),
         "sdp2": sdp(partial(semidefinite.diagonal, x=(1.5, 0.5)), "Guerdouh 2024, Table B.4", "-2*m"),
         "cube": sdp(semidefinite.cube, "Zerari et al. 2022, Example 6.5", "", a=5.0),
+        "murty": lcp(complementarity.murty, "Murty 1978"),
+        "fathi": lcp(complementarity.fathi, "Fathi 1979"),
+        "tridiagonal": lcp(complementarity.tridiagonal, "4 on the diagonal, -1 beside it", is_dense=False),
+        "csizmadia": lcp(complementarity.csizmadia, "Darvay et al. 2020, after Csizmadia"),
         "random-lp": random(planted.random_lp, "LP", m=10.0, n="2*m"),
         "random-sdp": random(planted.random_sdp, "SDP", m=10.0, n=10.0),
+        "random-qp": random(planted.random_qp, "QP", m=10.0, n="2*m"),
+        "random-lcp": random(planted.random_lcp, "LCP", n=10.0),
     }
 
 

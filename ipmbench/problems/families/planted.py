@@ -1,4 +1,4 @@
-"""Random problems with a known optimum, and the start x = s = e on their central path.
+"""Random problems with a known optimum and a strictly feasible start. But for an LCP, that is x = s = e.
 
 The numbers are small multiples of 1/16 from a generator of our own, so all arithmetic on them is exact, and one
 seed gives the same problem on every machine and with every version of NumPy.
@@ -13,9 +13,10 @@ from scipy import sparse
 
 from ipmbench.common import limits
 from ipmbench.common.errors import InputError
+from ipmbench.problems import checked_arrays
 from ipmbench.problems.arrays import semidefinite_program
 from ipmbench.problems.families.linear import in_standard_form
-from ipmbench.problems.model import Problem, Start, Vector
+from ipmbench.problems.model import ComplementarityProblem, Problem, Start, Vector
 
 
 class Planted(NamedTuple):
@@ -95,3 +96,36 @@ def random_sdp(name: str, m: int, n: int, density: float, seed: int) -> Planted:
     c = sum((weight * one for weight, one in zip(y, a, strict=True)), sparse.eye_array(n))
     problem = semidefinite_program(c, a, diagonals.sum(axis=1), name=name)
     return Planted(replace(problem, start=Start(np.ones(n), y)), float(c.diagonal() @ x))
+
+
+def _gram(rows: sparse.csr_array) -> sparse.csr_array:
+    if np.square(np.diff(rows.indptr), dtype=float).sum().clip(max=rows.shape[1] ** 2) > limits.MATRIX_ENTRIES:
+        raise InputError(f"the problem would pass the limit of {limits.MATRIX_ENTRIES:,} entries")
+    return sparse.csr_array(rows.T @ rows)
+
+
+def _tidy(matrix: sparse.sparray) -> sparse.csr_array:
+    return checked_arrays.matrix(matrix, "the matrix")
+
+
+def random_qp(name: str, m: int, n: int, density: float, seed: int) -> Planted:
+    """Q = BᵀB, of rank n/2. B maps the optimum and e alike, so the gradient is the same at both."""
+    if m >= n:
+        raise InputError(f"{name} needs fewer rows m than variables n")
+    draws, e = Draws(seed), np.ones(n)
+    x, s = draws.solution(m, n)
+    a, y = _constraints(draws, m, x, s, density), draws.entries(m)
+    q = _tidy(_gram(_constraints(draws, n // 2 + 1, x, s, density)[:-1]) / 16)
+    c = e + a.T @ y - q @ e
+    problem = in_standard_form(name, a, a @ e, c, Start(e, y)).with_quadratic(q)
+    return Planted(problem, math.fsum(x * (c + q @ x / 2)))
+
+
+def random_lcp(name: str, n: int, density: float, seed: int) -> Planted:
+    """M is a positive definite part plus a skew one, so the solution is unique. The start is that plus e."""
+    draws, e = Draws(seed), np.ones(n)
+    x, s = draws.solution(n // 2, n)
+    skew = sparse.triu(draws.rows(n, n, density), 1)
+    m = _gram(draws.rows(n // 2, n, density)) / 4 + skew - skew.T
+    m = _tidy(m + sparse.diags_array(np.maximum(1 - m @ e, 1 / 4)))  # so that Me ≥ e
+    return Planted(ComplementarityProblem(name, m, s - m @ x, Start(x + e, np.zeros(0))), 0.0)

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from ipmbench.common.errors import InputError, Place, missing_extra, warn
+from ipmbench.problems.arrays import with_quadratic
 from ipmbench.problems.model import LinearProblem
 
 
@@ -30,8 +31,6 @@ def read_lp(text: str, name: str, source: str) -> LinearProblem:
         if kinds != {highspy.HighsVarType.kInteger}:
             raise InputError("semi-continuous variables are not part of a linear program")
         warn("integer variables are relaxed: the LP relaxation is solved", Place(source))
-    if model.hessian_.dim_:
-        raise InputError("a quadratic objective is not part of a linear program")
     a = sparse.csc_array(
         (lp.a_matrix_.value_, lp.a_matrix_.index_, lp.a_matrix_.start_), (lp.num_row_, lp.num_col_), float
     )
@@ -40,4 +39,8 @@ def read_lp(text: str, name: str, source: str) -> LinearProblem:
         raise InputError("a coefficient is infinite, or no number")
     row_lower, row_upper, lower, upper = sides
     maximise = lp.sense_ == highspy.ObjSense.kMaximize
-    return LinearProblem(name, c, a.tocsr(), row_lower, row_upper, lower, upper, float(lp.offset_), maximise)
+    problem = LinearProblem(name, c, a.tocsr(), row_lower, row_upper, lower, upper, float(lp.offset_), maximise)
+    if not (hessian := model.hessian_).dim_:
+        return problem
+    triangle = sparse.csc_array((hessian.value_, hessian.index_, hessian.start_), (len(c), len(c)), float)
+    return with_quadratic(problem, triangle + sparse.tril(triangle, -1).T)

@@ -7,24 +7,17 @@ from collections.abc import Callable, Collection
 import numpy as np
 from scipy import sparse
 
-from ipmbench.common.errors import InputError, Place, quote, unknown, warn
+from ipmbench.common.errors import InputError, Place, quote, unknown, warn, warnings_at
+from ipmbench.problems.arrays import with_quadratic
 from ipmbench.problems.model import INFINITY, LinearProblem
+from ipmbench.problems.readers import mps_quadratic
+from ipmbench.problems.readers.mps_quadratic import QuadraticSection
 from ipmbench.problems.readers.numbers import read_coefficient, read_number
 
 _FIXED_FIELDS = [slice(1, 3), slice(4, 12), slice(14, 22), slice(24, 36), slice(39, 47), slice(49, 61)]
 _FIXED_LINE = re.compile(r" .. .{8}  .{8}  .{12}   .{8}  .{12}")
 _NAME_AND_NUMBER = re.compile(r"\$\S+\s+[-+]?[.\d]\S*\s*")
-_NOT_LINEAR = {
-    "QUADOBJ",
-    "QMATRIX",
-    "QSECTION",
-    "QCMATRIX",
-    "CSECTION",
-    "SOS",
-    "SETS",
-    "INDICATORS",
-    "GENCONS",
-}
+_NOT_READ = {"QCMATRIX", "CSECTION", "SOS", "SETS", "INDICATORS", "GENCONS"}
 _BOUNDS_WITH_VALUE = ("UP", "LO", "FX", "LI", "UI")
 _BOUNDS_WITHOUT_VALUE = {
     "FR": (-math.inf, math.inf),
@@ -41,7 +34,8 @@ def read_mps(text: str, name: str, source: str) -> LinearProblem:
     for split in (str.split, _split_fixed):
         reader = _Reader(split)
         try:
-            problem = reader.read(lines, name)
+            with warnings_at(Place(source)):
+                problem = reader.read(lines, name)
         except InputError as error:
             refusals.append((reader.line, error.cause))
         else:
@@ -81,6 +75,7 @@ class _Reader:
         self.upper_lines: dict[int, int] = {}
         self.marked: set[int] = set()
         self.inside_markers = False
+        self.quadratic: QuadraticSection | None = None
 
     def read(self, lines: list[str], name: str) -> LinearProblem:
         sections: dict[str, Callable[[list[str]], None]] = {
@@ -92,6 +87,7 @@ class _Reader:
             "RHS": lambda words: self.read_vector("RHS", words),
             "RANGES": lambda words: self.read_vector("RANGES", words),
             "BOUNDS": self.read_bound,
+            **dict.fromkeys(mps_quadratic.SECTIONS, self.read_quadratic),
             "ENDATA": self.outside_sections,
         }
         section = "NAME"
@@ -112,7 +108,11 @@ class _Reader:
         if section != "ENDATA":
             self.line = len(lines) - (lines[-1] == "")
             raise InputError("the file ends without ENDATA, so it may be cut short")
-        return self.problem(name)
+        problem = self.problem(name)
+        if not self.quadratic:
+            return problem
+        self.line = self.quadratic.line
+        return with_quadratic(problem, self.quadratic.matrix())
 
     def warn(self, cause: str) -> None:
         self.warnings.setdefault(cause, self.line)
@@ -123,8 +123,10 @@ class _Reader:
     def read_header(self, line: str, section: str, sections: dict[str, Callable[[list[str]], None]]) -> str:
         word, *rest = re.sub(r"\s\$(\s.*|$)", "", line).split()
         name = word.upper()
-        if name in _NOT_LINEAR:
-            raise InputError(f"a {name} section is not part of a linear program")
+        if name in _NOT_READ:
+            raise InputError(
+                f"a {name} section is not part of a linear program, or of a quadratic one with linear rows"
+            )
         if name not in sections and section == "OBJSENSE" and self.maximise is None:  # its value, in column 1
             self.read_sense([word, *rest])
             return section
@@ -132,12 +134,18 @@ class _Reader:
             raise unknown("MPS section", word, sections, "a data line must begin with a blank")
         if rest and name.startswith("OBJ"):
             sections[name](rest)
+        if name in mps_quadratic.SECTIONS:
+            if name == "QSECTION" and rest and self.row_types[self.row(rest[0])] != "N":
+                raise InputError("a quadratic row is not part of a quadratic program with linear rows")
+            if self.quadratic:
+                raise InputError(f"{name} is a second quadratic section, after {self.quadratic.name}")
+            self.quadratic = QuadraticSection(name, self.columns, self.line)
         return name
 
     def without_comment(self, line: str, section: str) -> str:
         """A $ begins a comment after a line's names, unless it begins one of them."""
         first, names = {"COLUMNS": (2, self.rows), "BOUNDS": (2, self.columns), "ROWS": (2, ())}.get(
-            section, (1, self.rows)
+            section, (2, self.columns) if section in mps_quadratic.SECTIONS else (1, self.rows)
         )
         for index, word in enumerate(re.finditer(r"\S+", line)):
             may_be_entry = section != "ROWS" and _NAME_AND_NUMBER.fullmatch(line, word.start())
@@ -149,9 +157,13 @@ class _Reader:
     def after_end(self, line: str, sections: Collection[str]) -> None:
         word, *rest = line.split()
         is_header = not rest or (word.isupper() and len(rest) == 1)
-        if is_header and word.upper() in {*sections, *_NOT_LINEAR} - {"NAME", "ENDATA"}:
+        if is_header and word.upper() in {*sections, *_NOT_READ} - {"NAME", "ENDATA"}:
             raise InputError(f"a {word} section follows ENDATA, and would change the model; move ENDATA to the end")
         self.warn("what follows ENDATA is ignored")
+
+    def read_quadratic(self, words: list[str]) -> None:
+        assert self.quadratic
+        self.quadratic.read(words)
 
     def read_sense(self, words: list[str]) -> None:
         sense = re.fullmatch(r"(MAX|MIN)(IMI[SZ]E)?", " ".join(words).upper())

@@ -110,7 +110,11 @@ class Page:
             for setting in standings[0].by_setting
         ]
         families = len(set(map(judging.family, self.problems)))
-        absent = [name for name in ("netlib", "sdplib") if not any(p.startswith(name) for p in self.problems)]
+        absent = [
+            name
+            for name in ("netlib", "sdplib", "maros-meszaros")
+            if not any(p.startswith(name) for p in self.problems)
+        ]
         legend = [
             "Below 1 is better. + and − mark a difference that the interval shows. Each ratio is a geometric mean "
             f"over {families} problems, with the sizes of a family as one, and a failure counts as "

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ipmbench.kernels.analysis.domain import least_t
 from ipmbench.kernels.analysis.sampling import doubles
 from ipmbench.kernels.derivatives import derivative
 from ipmbench.kernels.spec import KernelSpec
@@ -18,13 +19,17 @@ _PANELS = [
 ]
 
 
+def _values(spec: KernelSpec, n: int, order: int, t: np.ndarray) -> list[float]:
+    return np.where(t > least_t(spec, n), doubles(derivative(spec, n, order), t), np.nan).tolist()
+
+
 def kernels(specs: Sequence[KernelSpec], n: int) -> Chart:
     t = np.arange(1, 351) / 100
     panels = [
         Panel(
             name,
             label,
-            {spec.label: doubles(derivative(spec, n, order), t).tolist() for spec in specs},
+            {spec.label: _values(spec, n, order, t) for spec in specs},
             y_limits=limits,
         )
         for order, (name, label, limits) in enumerate(_PANELS)

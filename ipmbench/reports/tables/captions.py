@@ -15,7 +15,13 @@ _METHODS = {
     "highs": "HiGHS",
     "clarabel": "Clarabel",
 }
-_STARTS = {"given": "the given starting point", "embedding": "the self-dual embedding", "xi": "x = s = ξe"}
+_STARTS = {
+    "given": "the given starting point",
+    "embedding": "the self-dual embedding",
+    "xi": "x = s = ξe",
+    "infeasible": "an infeasible point",
+    "unit": "x = e",
+}
 _IN_CAPTION = ("theta", "tau", "epsilon")
 _MOST_NAMED = 3  # problems that start otherwise than the rest; more are listed in the note
 

@@ -1,0 +1,31 @@
+"""A start that misses the equations, for a problem that cannot be embedded. It gives no certificates."""
+
+import numpy as np
+
+from ipmbench.common.compiler import Floats
+from ipmbench.engine.linalg.solver import Direction
+from ipmbench.engine.linalg.sparse import plus
+from ipmbench.engine.path_equations import PathEquations, Point
+from ipmbench.engine.standard_form import StandardForm
+
+
+class InfeasibleStart(PathEquations):
+    """From x = s = e. The residuals fall in step with xᵀs, as they do in the embedding."""
+
+    started_from = "infeasible"
+
+    def __init__(self, form: StandardForm) -> None:
+        super().__init__(form)
+        e = self.cone.identity()
+        self.start = self.point(e, np.zeros(len(form.b)), e)
+        self.first_p, self.first_d = self.residuals(self.start)
+
+    def measure_residuals(self, point: Point) -> None:
+        super().measure_residuals(point)
+        self.gap = point.gap
+
+    def direction(self, g: Floats) -> Direction:
+        scaling = self.system.scaling
+        share = (self.gap + scaling.diagonal(scaling.lam).dot(g)) / self.start.gap  # after a full step
+        r_p, r_d = plus(self.r_p, -share, self.first_p), plus(self.r_d, -share, self.first_d)
+        return self.system.solve(r_p, r_d, g, 1e3 * self.allowed_error)

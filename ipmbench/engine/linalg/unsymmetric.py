@@ -1,0 +1,62 @@
+"""The Newton system where Q is any square matrix and there are no rows: (I + WQW)·scaled dx = g − W r_d, by LU."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy import sparse
+from scipy.linalg import lapack
+from scipy.sparse.linalg import splu
+
+from ipmbench.common.compiler import Floats
+from ipmbench.engine.cones.base import Scaling
+from ipmbench.engine.endings import Stall
+from ipmbench.engine.linalg.solver import Direction
+from ipmbench.engine.linalg.sparse import Sparse, residual, row_norms, to_scipy
+
+_DENSE_UP_TO = 100  # the order below which SciPy's sparse set-up outweighs a dense LU
+_DENSE_FROM = 0.05  # of the entries: a sparse LU would fill in anyway
+_ROUNDING = 1e-14  # of an equation's terms
+
+
+class UnsymmetricSolver:
+    def __init__(self, q: Sparse) -> None:
+        self.q, self.sizes, self.norms, n = q, q._replace(value=-abs(q.value)), row_norms(q), q.width
+        self.rows = np.repeat(np.arange(n), np.diff(q.start))
+        self.is_dense = n <= _DENSE_UP_TO or len(q.value) > _DENSE_FROM * n * n
+        self.solves_per_factorisation = n / 100 if self.is_dense else 5.0
+
+    def factor(self, scaling: Scaling) -> int:
+        """Each row is divided by its diagonal entry, so that the exchanges do not follow the sizes of W."""
+        self.w, q = scaling.w, self.q
+        values = q.value * self.w[self.rows] * self.w[q.column]
+        self.row_scale = 1 / (1 + np.bincount(self.rows, abs(values) * (self.rows == q.column), q.width))
+        self.solved = (self._dense if self.is_dense else self._sparse)(values * self.row_scale[self.rows])
+        return 0
+
+    def _dense(self, values: Floats) -> Callable[[Floats], Floats]:
+        matrix = np.diag(self.row_scale)
+        matrix[self.rows, self.q.column] += values
+        lu, exchanges, singular = lapack.dgetrf(matrix.T, overwrite_a=True)
+        if singular:
+            raise Stall("the Newton system is singular")
+        return lambda r: lapack.dgetrs(lu, exchanges, r, trans=1)[0]
+
+    def _sparse(self, values: Floats) -> Callable[[Floats], Floats]:
+        matrix = to_scipy(self.q._replace(value=values)) + sparse.diags_array(self.row_scale)
+        try:
+            lu = splu(sparse.csc_array(matrix.T), "MMD_AT_PLUS_A", diag_pivot_thresh=0.01)
+        except RuntimeError:
+            raise Stall("the Newton system is singular") from None
+        return lambda r: lu.solve(r, "T")
+
+    def solve(self, r_p: Floats, r_d: Floats, g: Floats) -> tuple[Direction, Floats]:
+        scaled_dx = self.solved((g - self.w * r_d) * self.row_scale)
+        dx, scaled_ds = self.w * scaled_dx, g - scaled_dx
+        ds = scaled_ds / self.w
+        error = -residual(self.q, dx, ds - r_d)
+        terms = residual(self.sizes, abs(dx), abs(r_d) + (abs(g) + abs(scaled_dx)) / self.w)
+        error[abs(error) < _ROUNDING * terms] = 0.0
+        return Direction(dx, np.zeros(0), ds, scaled_dx, scaled_ds), error / self.norms
+
+    def correct(self, error: Floats) -> tuple[Direction, Floats]:
+        return self.solve(np.zeros(0), error * self.norms, np.zeros(len(error)))
