@@ -55,7 +55,7 @@ def leaf(function: Function) -> Function:
     return function
 
 
-@leaf
+@in_place
 def dot(x: Floats, y: Floats) -> float:
     """Over the length of x, with four partial sums in a fixed order: the compiler may not reorder a single one."""
     a = b = c = d = 0.0

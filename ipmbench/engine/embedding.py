@@ -76,7 +76,7 @@ class Embedding(PathEquations):
         return super().step(point, 1 / self.share_removed if overshoots else alpha, d)
 
     def direction(self, g: Floats) -> Direction:
-        w = (self.gap + float(self.centre.dot(g))) / self.cone.rank  # after a full step
+        w = (self.gap + dot(self.centre, g)) / self.cone.rank  # after a full step
         self.share_removed = 1 - w * self.cone.rank / self.gap
         r_p, r_d = self.right_side
         put_plus(self.r_p, -w, self.b_bar, r_p)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from ipmbench.common.compiler import Floats, in_place
+from ipmbench.common.compiler import Floats, dot, in_place
 from ipmbench.engine.cones.base import Scaling
 from ipmbench.engine.endings import Stall
 from ipmbench.engine.linalg.solver import Direction, LinearSolver, add
@@ -43,7 +43,7 @@ class NewtonSystem:
 
     def solve(self, r_p: Floats, r_d: Floats, g: Floats, allowed_error: float) -> Direction:
         direction, error = self.solver.solve(r_p, r_d, g)
-        size = math.sqrt(error.dot(error))
+        size = math.sqrt(dot(error, error))
         if not math.isfinite(size):
             raise Stall("the Newton direction is not finite")
         if size > allowed_error:
@@ -65,17 +65,17 @@ class NewtonSystem:
             self.refinements += 1
             change, left = self.solver.correct(error)
             effect = error - left
-            fresh = effect.dot(effect)
+            fresh = dot(effect, effect)
             for earlier in basis:
                 _remove(change, effect, *earlier)
-            square, overlap = effect.dot(effect), error.dot(effect)
+            square, overlap = dot(effect, effect), dot(error, effect)
             # A change that is all cancellation, or that removes under 1% of the error, would only add noise.
             if not (square > 1e-20 * fresh and overlap**2 > 0.02 * square * size**2):
                 break
             basis.append((change, effect))
             error -= overlap / square * effect
             add(direction, overlap / square, change)
-            before, size = size, math.sqrt(error.dot(error))
+            before, size = size, math.sqrt(dot(error, error))
             slow += size > 0.5 * before
         return size
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ipmbench.common.compiler import Floats, in_place
+from ipmbench.common.compiler import Floats, dot, in_place
 from ipmbench.engine.cones.base import OutsideCone, Scaling
 from ipmbench.engine.endings import Stall
 from ipmbench.engine.linalg.solver import Direction
@@ -89,7 +89,7 @@ class PathEquations:
     def contradiction(self) -> tuple[Floats, Floats] | None:
         """Likewise, if a step found rows that contradict each other. It is given out once."""
         y, self.system.contradiction = self.system.contradiction, None
-        return None if y is None else self.recover(0 * self.form.c, y * np.sign(self.form.b.dot(y)), 0.0)
+        return None if y is None else self.recover(0 * self.form.c, y * np.sign(dot(self.form.b, y)), 0.0)
 
     def recover(self, x: Floats, y: Floats, t: float) -> tuple[Floats, Floats]:
         return self.form.recover(x, y, t)
@@ -114,7 +114,7 @@ class PathEquations:
         return self.system.solve(self.r_p, self.r_d, g, 1e3 * self.allowed_error)
 
     def rounding_error(self, point: Point) -> float:
-        return _ROUNDING * math.sqrt(point.x.dot(point.x))
+        return _ROUNDING * math.sqrt(dot(point.x, point.x))
 
 
 @in_place

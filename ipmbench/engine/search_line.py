@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ipmbench.common.compiler import Floats
+from ipmbench.common.compiler import Floats, dot
 from ipmbench.engine.cones.base import Path
 from ipmbench.engine.endings import Breakdown
 from ipmbench.engine.linalg.solver import Direction
@@ -27,7 +27,7 @@ def descent(kernel: Kernel, point: Point, mu: float) -> tuple[Floats, float]:
     """The right-hand side of d_x + d_s = −ψ′(v), times √μ as the scaling has it; and δ = ½‖ψ′(v)‖."""
     v = point.scaling.lam / math.sqrt(mu)
     gradient = kernel.d1(v)
-    delta = math.sqrt(gradient.dot(gradient)) / 2
+    delta = math.sqrt(dot(gradient, gradient)) / 2
     if not delta < 1e140:
         if kernel.least_t and np.min(v) <= kernel.least_t:
             raise Breakdown(

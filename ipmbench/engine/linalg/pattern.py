@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ipmbench.common.compiler import Indices, Ints, compiled, helper, in_place
+from ipmbench.common.compiler import Indices, Ints, compiled, dot, helper, in_place
 from ipmbench.engine.linalg import dissection, ordering
 from ipmbench.engine.linalg.sparse import Sparse
 
@@ -35,7 +35,8 @@ class Elimination(NamedTuple):
 
     @property
     def operations(self) -> float:
-        return float(np.square(self.counts, dtype=float).sum())
+        counts = self.counts.astype(float)
+        return dot(counts, counts)
 
 
 def by_degree(graph: Graph, budget: float = np.inf) -> Elimination | None:

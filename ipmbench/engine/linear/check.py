@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ipmbench.common.compiler import FloatGrid, Floats, in_place, leaf
+from ipmbench.common.compiler import FloatGrid, Floats, dot, in_place, leaf
 from ipmbench.engine.check import LOCAL_ROOM, ROUNDING, Check, Errors
 from ipmbench.engine.linear.certificates import DualRay, PrimalRay
 from ipmbench.engine.linear.sides import Scales, Sides, products, scales_of, sides_of
@@ -20,7 +20,7 @@ class LinearCheck(Check):
         self.scales = scales_of(self.sides)
 
     def errors(self, x: Floats, y: Floats) -> Errors:
-        return self.errors_at(self.sides, self.scales, x, y, *self.reported(float(self.sides.c.dot(x))))
+        return self.errors_at(self.sides, self.scales, x, y, *self.reported(dot(self.sides.c, x)))
 
     def reported(self, cost: float) -> tuple[float, float]:
         """The objective as the problem states it, and the size that a gap is set beside."""
@@ -31,7 +31,7 @@ class LinearCheck(Check):
         """The costs in `sides` are the objective's gradient at x."""
         sums = products(sides, x, y)
         primal, dual, dual_objective, doubt, own_primal = _measure(sides, scales, len(y), sums)
-        gap = max(abs(float(sides.c.dot(x)) - dual_objective), doubt) / size
+        gap = max(abs(dot(sides.c, x) - dual_objective), doubt) / size
         overall = max(gap, primal, dual)
         if overall < 1 / LOCAL_ROOM:  # the most that this error can be
             dual = max(dual, _own_dual_error(sides, scales, y, sums, size))

@@ -55,7 +55,7 @@ def run(equations: PathEquations, point: Point, kernel: Kernel, settings: Settin
 
 
 def _larger_norm(r_p: Floats, r_d: Floats) -> float:
-    return math.sqrt(max(r_p.dot(r_p), r_d.dot(r_d)))
+    return math.sqrt(max(dot(r_p, r_p), dot(r_d, r_d)))
 
 
 @in_place

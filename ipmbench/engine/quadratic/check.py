@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ipmbench.common.compiler import Floats
+from ipmbench.common.compiler import Floats, dot
 from ipmbench.engine.check import Errors
 from ipmbench.engine.linalg.sparse import from_scipy, residual
 from ipmbench.engine.linear.certificates import PrimalRay
@@ -24,10 +24,10 @@ class QuadraticCheck(LinearCheck):
         c = self.sides.c
         gradient, terms = residual(self.minus_q, x, c), residual(self.minus_sizes, abs(x), self.sides.c_terms)
         bend = gradient - c
-        curvature = float(bend.dot(x))
+        curvature = dot(bend, x)
         sides = self.sides._replace(c=gradient, c_terms=terms)
         scales = self.scales._replace(c_size=max(self.scales.c_size, 1 + float(np.abs(bend).max())))
-        return self.errors_at(sides, scales, x, y, *self.objective_and_size(float(c.dot(x)), curvature))
+        return self.errors_at(sides, scales, x, y, *self.objective_and_size(dot(c, x), curvature))
 
     def objective_and_size(self, linear: float, curvature: float) -> tuple[float, float]:
         return self.reported(linear + curvature / 2)

@@ -49,7 +49,7 @@ def test_the_catalogue_states_what_the_check_finds(name):
         ("(1+2*coth(1))/(2*sinh(1)^2)*(t^2-1) + coth(t)^2 - coth(1)^2 - log(t)", "psi'(1) is -0.275938"),
         ("(t^2-1)/2 + 0.999999*(1/t-1)", "psi'(1) is 1e-06"),
         ("t^2 - 1 - 2*log(t) + 0.001*exp(-1e4*(t-3)^2)", "at t = 3"),
-        ("(t^2-1)/2 - log(t) - (t-1)^2*log(3-t)/100", "no real value"),
+        ("(t^2-1)/2 - log(t) - (t-1)^2*log(3-t)/100", "undefined at t = 3"),
         ("(t^2-1)/2 - log(t) + (0.5^1e30 - 1)*t", "psi(1) is -1"),
         ("(t^2-1)/2 - log(t) + 2 - t - sqrt((t-2)^2)", "kink at t = 2"),
         ("(t^2-1)/2 - log(t) + 2 - t - sqrt(t^2-4*t+4)", "at t = 2"),
