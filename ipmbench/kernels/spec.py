@@ -114,10 +114,15 @@ def _checked(spec: KernelSpec) -> KernelSpec:
     return spec
 
 
-def read_psi(text: str, parameters: Collection[str], defines: str = "psi", place: Place | None = None) -> formula.Node:
+def read_psi(
+    text: str, parameters: Collection[str], defines: str | None = None, place: Place | None = None
+) -> formula.Node:
     """ψ from the text of one of `DEFINITIONS`. A pasted formula is echoed as it was read."""
     node, stated, is_pasted = pasted.read(text, parameters)
-    defines = stated if stated and defines == "psi" else defines
+    if stated and defines not in (None, "psi", stated):
+        raise InputError(f"{quote(text)} is given as {defines}, but its left side says {stated}")
+    # Some papers call a kernel φ, so the key `psi` outweighs that letter. It does not outweigh a prime.
+    defines = "dpsi" if stated == "dpsi" else defines or stated or "psi"
     if is_pasted:
         warn(f"{quote(text)} is read as {defines} = {node}", place)
     return DEFINITIONS[defines](node)

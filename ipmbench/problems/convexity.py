@@ -1,5 +1,7 @@
 """Is a symmetric matrix positive semidefinite? If not, a vector that shows it."""
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy import sparse
 
@@ -7,16 +9,21 @@ from ipmbench.common.errors import warn
 from ipmbench.problems.checked_arrays import ArrayError
 from ipmbench.problems.model import Vector
 
-# Shares of each entry: what computing a semidefinite matrix may leave, and what printing it to six digits may.
-COMPUTED, _PRINTED = 1e-11, 5e-6
-_OF_THE_LARGEST = 1e-14  # what computing may leave where an entry should be 0
+
+class Allowance(NamedTuple):
+    of_each_entry: float
+    of_the_largest: float
+
+
+# What computing a semidefinite matrix may leave; and what printing it to six digits may, or computing an entry of 0.
+COMPUTED, _PRINTED = Allowance(1e-11, 1e-30), Allowance(5e-6, 1e-14)
 _DENSE_FROM = 0.2  # of the entries
 
 
-def negative_direction(q: sparse.csr_array, share: float) -> Vector | None:
-    """An x with xᵀQx < 0, if no change of each entry by this share can make Q semidefinite."""
+def negative_direction(q: sparse.csr_array, allowance: Allowance) -> Vector | None:
+    """An x with xᵀQx < 0, if no change within the allowance can make Q semidefinite."""
     sizes, n = abs(q) @ np.ones(q.shape[0]), q.shape[0]
-    shift = share * sizes + _OF_THE_LARGEST * sizes.max(initial=0)
+    shift = allowance.of_each_entry * sizes + allowance.of_the_largest * sizes.max(initial=0)
     diagonal = q.diagonal() + shift
     if (2 * diagonal >= sizes + shift).all():  # the diagonal dominates
         return None
@@ -63,4 +70,4 @@ def require_convex(q: sparse.csr_array, maximise: bool = False, name: str = "Q")
     evidence = f"x'{name}x = {x @ (q @ x):.3g} for the unit vector with {entries}"
     if refuted is not None:
         raise ArrayError(f"{name} is not {wanted} semidefinite, so the problem is not convex: {evidence}", name)
-    warn(f"{name} is {wanted} semidefinite only up to the rounding of six digits ({evidence}); an optimum may be local")
+    warn(f"{name} is {wanted} semidefinite only up to rounding ({evidence}); an optimum may be local")

@@ -78,6 +78,7 @@ def _semidefinite(name: str, given: Arrays) -> SemidefiniteProblem:
 SHAPES = [
     Shape(("C",), ("A", "b"), ("X0", "y0", "S0"), _semidefinite),
     Shape(("H", "f"), (), _OF_ROWS, _quadratic),  # as in MATLAB's quadprog
+    Shape(("H", "c"), (), _OF_ROWS, _quadratic),
     Shape(("Q", "f"), (), _OF_ROWS, _quadratic),
     Shape(("Q", "c"), (), _OF_ROWS, _quadratic),
     Shape(("f",), (), _OF_ROWS, _linear),
@@ -87,7 +88,8 @@ SHAPES = [
 
 
 def shape_of(names: Collection[str]) -> Shape:
-    for shape in SHAPES:
+    is_lcp = {"M", "q"} <= set(names) and not {"A", "Aeq"} & set(names)  # whatever else a saved workspace holds
+    for shape in SHAPES[-1:] if is_lcp else SHAPES:
         if all(mark in names for mark in shape.marks):
             pairs = [pair for pair in (("A", "b"), ("Aeq", "beq")) if pair[0] in shape.names and set(pair) & set(names)]
             for name in (*shape.needs, *(name for pair in pairs for name in pair)):

@@ -1,6 +1,7 @@
 """No verdict is false. IPMBENCH_PLANTED_CASES sets the number of LPs drawn; a tenth as many of each other class are."""
 
 import csv
+import itertools
 import os
 
 import numpy as np
@@ -8,7 +9,7 @@ import pytest
 from planted import nasty_lp, planted_lcp, planted_qp, planted_sdp
 from support import FIXTURES
 
-from ipmbench import linear_program, solve
+from ipmbench import complementarity_problem, linear_program, quadratic_program, solve
 from ipmbench.engine.classes import class_of
 
 CASES = int(os.environ.get("IPMBENCH_PLANTED_CASES", 600))
@@ -68,3 +69,12 @@ def test_a_wrong_multiplier_cannot_hide_behind_a_bound():
     check = class_of(linear_program([-3, -3, 0], **rows, bounds=[(0, 5), (0, None), (0, 20)])).check()
     assert check.errors(np.array([1.5e-8, 1.5, 0]), np.array([4e-8, 1.5])).worst > 1e-3
     assert check.errors(np.array([5, 1.5, 0]), np.array([0, 1.5])).worst == 0
+
+
+@pytest.mark.parametrize("settings", [{"scaling": True}, {"method": "predictor-corrector"}])
+@pytest.mark.parametrize(("size", "clash", "other"), list(itertools.product([1e-3, 1, 1e6], [0.01, 0.1], [1e3, 1e5])))
+def test_a_large_x_does_not_excuse_a_wrong_gradient(size, clash, other, settings):
+    """s₁ + s₂ = −clash for every x."""
+    m, q = [[size, -size, 0], [-size, size, 0], [0, 0, 1]], [-1, 1 - clash, -other]
+    assert solve(complementarity_problem(m, q), **settings).status == "infeasible"
+    assert solve(quadratic_program(m, q), **settings).status == "unbounded"

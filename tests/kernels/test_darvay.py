@@ -81,3 +81,10 @@ def test_phi_may_still_name_a_parameter():
 def test_a_phi_that_gives_no_kernel(phi, cause):
     with pytest.raises(InputError, match=cause):
         solve("ef2", {"phi": phi})
+
+
+@pytest.mark.filterwarnings("ignore::ipmbench.InputWarning")
+def test_the_key_says_what_a_formula_defines():
+    assert solve("ef2", {"psi": r"\varphi(t) = (t-1)^2"}).psi == "(t-1)^2"
+    with pytest.raises(InputError, match="left side says dpsi"):
+        solve("ef2", {"phi": "dpsi = t - 1/t"})

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from ipmbench.common.compiler import Floats
-from ipmbench.engine.check import NO_RAY, Check, Errors, RayCheck, RayErrors
+from ipmbench.engine.check import LOCAL_ROOM, NO_RAY, Check, Errors, RayCheck, RayErrors
 from ipmbench.engine.linear.check import LinearCheck
 from ipmbench.engine.quadratic.check import QuadraticCheck
 from ipmbench.problems.model import ComplementarityProblem, QuadraticProblem
@@ -34,7 +34,11 @@ class ComplementarityCheck(Check):
         )
 
     def errors(self, x: Floats, y: Floats) -> Errors:
-        return self.conditions.errors(x, y[:0])
+        errors = self.conditions.errors(x, y[:0])
+        if not errors.overall < 1 / LOCAL_ROOM:
+            return errors
+        as_rows = self._feasibility.errors(x, np.zeros(len(x))).primal  # s ≥ 0 is held to all that an LP's rows are
+        return errors._replace(dual=max(errors.dual, as_rows))
 
     def dual_ray(self) -> RayCheck:
         """Of a y ≥ 0 with Mᵀy ≤ 0 and qᵀy < 0. That a feasible LCP has no solution has no such short proof."""

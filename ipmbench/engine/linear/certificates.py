@@ -16,7 +16,7 @@ _CLEARANCE = 4  # a gain must be this many times what the ray's inexactness coul
 class DualRay(RayCheck):
     def __init__(self, sides: Sides, scales: Scales) -> None:
         self.scales = scales.primal
-        self.sides, self.m = sides._replace(c=0 * sides.c, c_terms=0 * sides.c), len(sides.matrix.start) - 1
+        self.sides, self.m = sides._replace(c=0 * sides.c, c_sizes=0 * sides.c), len(sides.matrix.start) - 1
 
     def cut(self, ray: Floats, share: float) -> Floats:
         leaned_on = np.where(ray > 0, self.sides.lower[: self.m], self.sides.upper[: self.m])

@@ -33,7 +33,7 @@ class LinearCheck(Check):
         primal, dual, dual_objective, doubt, own_primal = _measure(sides, scales, len(y), sums)
         gap = max(abs(dot(sides.c, x) - dual_objective), doubt) / size
         overall = max(gap, primal, dual)
-        if overall < 1 / LOCAL_ROOM:  # the most that this error can be
+        if overall < 1 / LOCAL_ROOM:  # about the most that this error can be
             dual = max(dual, _own_dual_error(sides, scales, y, sums, size))
         return Errors(objective, max(primal, own_primal), dual, gap, overall)
 
@@ -67,7 +67,8 @@ def _measure(sides: Sides, scales: Scales, m: int, sums: FloatGrid) -> tuple[flo
         if abs(bound) < math.inf:
             dual_objective += multipliers[i] * bound
         else:
-            local = room * (1 + (abs(sides.c[i - m]) if i >= m else 0.0)) + multiplier_terms[i] * (1 / room)
+            terms = multiplier_terms[i] + (sides.curved[i - m] if 0 <= i - m < len(sides.curved) else 0.0)
+            local = room * (1 + (abs(sides.c[i - m]) if i >= m else 0.0)) + terms * (1 / room)
             dual = _raised(dual, abs(multipliers[i]), min(scales.c_size, local))
             doubt += abs(multipliers[i] * values[i])
     return primal, dual, dual_objective + 0 * doubt, doubt, own
@@ -92,7 +93,7 @@ def _own_dual_error(sides: Sides, scales: Scales, y: Floats, sums: FloatGrid, si
         dropped |= y[i] != 0 and math.isinf(sides.lower[i] if y[i] > 0 else sides.upper[i])
     if dropped:  # summed afresh, since subtracting a large term would leave its rounding
         for j in range(np.uint64(len(sides.c))):
-            multipliers[m + j], terms[m + j] = sides.c[j], sides.c_terms[j]
+            multipliers[m + j], terms[m + j] = sides.c[j], sides.c_sizes[j]
         for i in range(m):
             if math.isfinite(sides.lower[i] if y[i] > 0 else sides.upper[i]):
                 for p in range(a.start[i], a.start[i + 1]):
@@ -101,5 +102,8 @@ def _own_dual_error(sides: Sides, scales: Scales, y: Floats, sums: FloatGrid, si
     for k in range(m, np.uint64(len(multipliers))):
         way = abs(values[k] - (sides.lower[k] if multipliers[k] > 0 else sides.upper[k]))
         scale = max(LOCAL_ROOM * (scales.dual[k] + terms[k]), _GAP_ROOM * size / way)
-        worst = _raised(worst, abs(multipliers[k]), scale)
+        # As in a row, a large x excuses only its rounding.
+        worst = _raised(
+            worst, abs(multipliers[k]) - (_SUM_ROOM * sides.curved[k - m] if len(sides.curved) else 0.0), scale
+        )
     return worst

@@ -17,7 +17,8 @@ class Sides(NamedTuple):
     c: Floats
     lower: Floats
     upper: Floats
-    c_terms: Floats  # the sum of the sizes of each cost's terms
+    c_sizes: Floats  # |c|, of the linear part alone where c is a gradient;
+    curved: Floats  # and then |Q||x|, or else empty
 
 
 def sides_of(problem: LinearProblem) -> Sides:
@@ -25,7 +26,7 @@ def sides_of(problem: LinearProblem) -> Sides:
         np.concatenate([problem.row_lower, problem.lower]),
         np.concatenate([problem.row_upper, problem.upper]),
     )
-    return Sides(from_scipy(problem.matrix), problem.minimised_costs, lower, upper, abs(problem.c))
+    return Sides(from_scipy(problem.matrix), problem.minimised_costs, lower, upper, abs(problem.c), np.empty(0))
 
 
 def products(sides: Sides, x: Floats, y: Floats) -> FloatGrid:
@@ -41,7 +42,7 @@ def _products(sides: Sides, x: Floats, y: Floats, result: FloatGrid) -> None:
     values, multipliers, value_terms, multiplier_terms = result[0], result[1], result[2], result[3]
     for j in range(np.uint64(len(x))):
         values[m + j], value_terms[m + j] = x[j], abs(x[j])
-        multipliers[m + j], multiplier_terms[m + j] = sides.c[j], sides.c_terms[j]
+        multipliers[m + j], multiplier_terms[m + j] = sides.c[j], sides.c_sizes[j]
     for i in range(len(y)):
         total = terms = 0.0
         for p in range(a.start[i], a.start[i + 1]):

@@ -22,10 +22,10 @@ class QuadraticCheck(LinearCheck):
 
     def errors(self, x: Floats, y: Floats) -> Errors:
         c = self.sides.c
-        gradient, terms = residual(self.minus_q, x, c), residual(self.minus_sizes, abs(x), self.sides.c_terms)
+        gradient, terms = residual(self.minus_q, x, c), residual(self.minus_sizes, abs(x), np.zeros(len(x)))
         bend = gradient - c
         curvature = dot(bend, x)
-        sides = self.sides._replace(c=gradient, c_terms=terms)
+        sides = self.sides._replace(c=gradient, curved=terms)
         scales = self.scales._replace(c_size=max(self.scales.c_size, 1 + float(np.abs(bend).max())))
         return self.errors_at(sides, scales, x, y, *self.objective_and_size(dot(c, x), curvature))
 

@@ -135,7 +135,7 @@ class _Reader:
         if rest and name.startswith("OBJ"):
             sections[name](rest)
         if name in mps_quadratic.SECTIONS:
-            if name == "QSECTION" and rest and self.row_types[self.row(rest[0])] != "N":
+            if name == "QSECTION" and rest and [self.row(rest[0])] != self.objective_rows():
                 raise InputError("a quadratic row is not part of a quadratic program with linear rows")
             if self.quadratic:
                 raise InputError(f"{name} is a second quadratic section, after {self.quadratic.name}")
@@ -292,6 +292,14 @@ class _Reader:
                 upper[row] = rhs[row] + abs(width)
         return lower, upper
 
+    def objective_rows(self) -> list[int]:
+        """One, or none."""
+        free_rows = [row for row, kind in enumerate(self.row_types) if kind == "N"]
+        objective = free_rows[:1] if self.objective_name is None else [self.row(self.objective_name)]
+        if not set(objective) <= set(free_rows):
+            raise InputError("OBJNAME must name a row of type N")
+        return objective
+
     def problem(self, name: str) -> LinearProblem:
         if not self.columns:
             raise InputError("the file has no COLUMNS")
@@ -299,10 +307,7 @@ class _Reader:
         shape = (len(self.rows), len(self.columns))
         matrix = sparse.csr_array((np.array(list(self.entries.values())), tuple(positions)), shape=shape)
         matrix.eliminate_zeros()
-        free_rows = [row for row, kind in enumerate(self.row_types) if kind == "N"]
-        objective = free_rows[:1] if self.objective_name is None else [self.row(self.objective_name)]
-        if not set(objective) <= set(free_rows):
-            raise InputError("OBJNAME must name a row of type N")
+        objective = self.objective_rows()
         costs = matrix[objective].toarray().ravel() if objective else np.zeros(shape[1])
         offset = -self.vectors["RHS"].get(objective[0], 0.0) + 0.0 if objective else 0.0
         constraints = np.flatnonzero(np.array(self.row_types) != "N")

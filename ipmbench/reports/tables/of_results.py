@@ -15,8 +15,8 @@ from ipmbench.reports.tables.of_statistics import complete_rows
 from ipmbench.reports.tables.table import EMPTY, FAILED, Cell, Line, Phrase, Sentence, Table, words
 
 _BOUND_LEGEND = (
-    "The bound is from El Ghami's scheme. It holds for the default step and stop = mu, from a start with Ψ ≤ τ; "
-    "n/a marks a kernel that is not eligible, or another method."
+    "The bound is from El Ghami's scheme. It holds for an LP or an SDP, the default step and stop = mu, "
+    "from a start with Ψ ≤ τ; n/a marks a kernel that is not eligible, or another method."
 )
 
 

@@ -86,7 +86,7 @@ def test_the_check_measures_each_condition():
 
 
 def test_own_problems_in_every_form():
-    savemat("p.mat", {"M": sparse.csc_array([[2.0, 1], [1, 2]]), "q": [-1, -1]})
+    savemat("p.mat", {"M": sparse.csc_array([[2.0, 1], [1, 2]]), "q": [-1, -1], "c": 3})
     write("p.yaml", 'M: "[2 1; 1 2]"\nq: [-1, -1]\nx0: [1, 1]\ns0: [2, 2]\n')
     assert [list(solve(name).x) for name in ("p.mat", "p.yaml")] == [pytest.approx([1 / 3, 1 / 3])] * 2
     write("twin.yaml", cli("list-problems", "murty(n=6)").stdout)

@@ -107,6 +107,8 @@ def test_a_faulty_section(section, cause):
 
 def test_own_problems_in_every_form():
     savemat("quadprog.mat", {"H": HS35["Q"], "f": HS35["c"], "A": HS35["A_ub"], "b": 3, "lb": [0, 0, 0]})
+    np.savez("p.npz", H=HS35["Q"], c=HS35["c"], Aeq=HS35["A_ub"], beq=[3])
+    assert solve("p.npz").objective == pytest.approx(1 / 9 - 9)
     write("p.lp", "min\n -8 x - 6 y - 4 z + [4 x^2 + 4 x*y + 4 x*z + 4 y^2 + 2 z^2]/2\nst\n x + y + 2 z <= 3\nend\n")
     write("p.yaml", 'Q: "blkdiag([4 2 2; 2 4 0; 2 0 2], 0)"\nA: [[1, 1, 2, 1]]\nb: [3]\nc: [-8, -6, -4, 0]\n')
     assert [solve(name).objective for name in ("quadprog.mat", "p.lp", "p.yaml")] == pytest.approx([1 / 9 - 9] * 3)
@@ -127,7 +129,9 @@ def test_semidefiniteness_is_judged_as_the_eigenvalues_do(seed):
 
 
 def test_only_rounding_is_excused():
-    with pytest.warns(InputWarning, match="six digits"):
+    with pytest.warns(InputWarning, match="up to rounding"):
+        quadratic_program(np.diag([1e10, -1e-5]), [0, 0])
+    with pytest.warns(InputWarning, match="up to rounding"):
         quadratic_program([[1, 0.333334], [0.333334, 0.111111]], [1, 1])
     with pytest.raises(InputError, match=r"x'Qx = -0\.0001 for the unit vector with x1 = 0\.707, x2 = -0\.707"):
         quadratic_program([[1, 1.0001], [1.0001, 1]], [1, 1])
