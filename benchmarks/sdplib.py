@@ -5,8 +5,9 @@ import shutil
 import sys
 from statistics import median
 
-from measuring import printed_problems, run, sdp_peer, show
+from measuring import printed_problems, sdp_peer, show
 
+import ipmbench
 from ipmbench.problems.libraries import present
 
 OURS, PEERS = ["generic", "predictor-corrector"], ["sdpa", "csdp"]
@@ -19,13 +20,13 @@ def main() -> None:
     if not all(map(shutil.which, PEERS)):
         sys.exit("sdpa and csdp must be on the PATH")
     problems = printed_problems("zerari2022", "6.6")
-    runs = run(problems=problems, method=OURS, repeats=repeats).set_index(["problem", "method"])
     rows, totals = [], dict.fromkeys(OURS + PEERS, 0.0)
     for problem in problems:
         text = present("sdplib")[problem.partition("/")[2]].read_bytes()
-        seconds = {method: runs.cpu_seconds[problem, method] for method in OURS}
+        runs = {method: ipmbench.solve(problem, method=method, repeats=repeats) for method in OURS}
+        seconds = {method: run.cpu_seconds for method, run in runs.items()}
         seconds |= {peer: median(sdp_peer(peer, text).cpu_seconds for _ in range(repeats)) for peer in PEERS}
-        outcomes = [f"{runs.status[problem, method]} in {runs.iterations[problem, method]}" for method in OURS]
+        outcomes = [f"{run.status} in {run.iterations}" for run in runs.values()]
         rows.append([problem, *seconds.values(), *outcomes])
         totals = {name: total + seconds[name] for name, total in totals.items()}
     show(["CPU seconds", *OURS, *PEERS, *OURS], *rows)

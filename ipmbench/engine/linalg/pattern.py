@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ipmbench.common.compiler import Indices, Ints, compiled, dot, helper, in_place
+from ipmbench.common.compiler import Indices, Ints, compiled, dot, in_place
 from ipmbench.engine.linalg import dissection, ordering
 from ipmbench.engine.linalg.sparse import Sparse
 
@@ -42,8 +42,11 @@ class Elimination(NamedTuple):
 def by_degree(graph: Graph, budget: float = np.inf) -> Elimination | None:
     """None if it would take more operations than the budget."""
     m = len(graph.start) - 1
-    if len(graph.neighbours) in (0, m * (m - 1)):  # no edge, or every edge: all orders are alike
-        return _eliminate(*graph, np.arange(m))
+    order = np.arange(m)
+    if not len(graph.neighbours):  # with no edge or every edge, all orders are alike
+        return Elimination(order, np.full(m, -1), np.ones_like(order))
+    if len(graph.neighbours) == m * (m - 1):
+        return Elimination(order, np.append(order[1:], -1), m - order)
     return _greedy(graph, np.zeros(m, np.int64), False, budget)
 
 
@@ -60,12 +63,18 @@ def improved(best: Elimination, graph: Graph) -> Elimination:
 
 def _greedy(graph: Graph, stages: Ints, by_fill: bool, budget: float) -> Elimination | None:
     order = ordering.greedy_order(*graph, stages, by_fill, budget)
-    return _eliminate(*graph, order) if len(order) else None
+    return _eliminate(graph, order) if len(order) else None
 
 
 def factor_pattern(elimination: Elimination, graph: Graph, supernodal: bool) -> Pattern:
     first = _supernodes(elimination) if supernodal else np.arange(len(graph.start), dtype=np.uint32)
-    return _fill_pattern(elimination, *graph, first)
+    widths = np.diff(first)
+    heights = widths - 1 + elimination.counts[first[1:] - 1]
+    row_start, value_start = (np.append(0, sizes.cumsum()).astype(np.uint32) for sizes in (heights, widths * heights))
+    owner = np.repeat(np.arange(len(widths), dtype=np.uint32), widths)
+    pattern = Pattern(first, row_start, np.empty(row_start[-1], np.uint32), value_start, owner)
+    _find_rows(elimination, graph, pattern, _inverse(elimination.order), row_start.copy(), np.full(len(widths), -1))
+    return pattern
 
 
 def graph_of(rows: Sparse, columns: Sparse, links: Sparse) -> Graph:
@@ -100,51 +109,46 @@ def _find_neighbours(rows: Sparse, columns: Sparse, links: Sparse, start: Ints, 
         start[i + 1] = size
 
 
-@helper
 def _inverse(order: Ints) -> Ints:
     position = np.empty_like(order)
-    for k in range(len(order)):
-        position[order[k]] = k
+    position[order] = np.arange(len(order))
     return position
 
 
-@helper
-def _tree(start: Ints, neighbours: Ints, order: Ints) -> tuple[Ints, Ints]:
+def _eliminate(graph: Graph, order: Ints) -> Elimination:
+    """The tree of an ordering, relabelled so that each subtree is contiguous."""
+    m = len(order)
+    parent, counts, label = np.full(m, -1), np.ones_like(order), np.full(m + 1, -1)
+    _find_tree(graph, order, _inverse(order), parent, counts, np.full(m, -1))
+    _label_subtrees(parent, label, np.ones_like(label), np.full(m + 1, m - 1))
+    old = _inverse(label[:m])
+    return Elimination(order[old], label[parent[old]], counts[old])
+
+
+@in_place
+def _find_tree(graph: Graph, order: Ints, position: Ints, parent: Ints, counts: Ints, seen: Ints) -> None:
     """The elimination tree and the column counts, by walking the subtree of each row."""
-    m, position = len(order), _inverse(order)
-    parent, counts, seen = np.full(m, -1), np.ones(m, np.int64), np.full(m, -1)
-    for i in range(m):
+    for i in range(len(order)):
         seen[i] = i
-        for p in range(start[order[i]], start[order[i] + 1]):
-            k = position[neighbours[p]]
+        for p in range(graph.start[order[i]], graph.start[order[i] + 1]):
+            k = position[graph.neighbours[p]]
             while k < i and seen[k] != i:
                 seen[k] = i
                 counts[k] += 1
                 if parent[k] < 0:
                     parent[k] = i
                 k = parent[k]
-    return parent, counts
 
 
-@compiled
-def _eliminate(start: Ints, neighbours: Ints, order: Ints) -> Elimination:
-    """The tree of an ordering, relabelled so that each subtree is contiguous."""
-    parent, counts = _tree(start, neighbours, order)
-    m = len(order)
-    size = np.ones(m + 1, np.int64)  # the last entry, reached as index −1, stands for all the roots
-    for k in range(m):
+@in_place
+def _label_subtrees(parent: Ints, label: Ints, size: Ints, free: Ints) -> None:
+    """The last entry of each array, reached as index −1, stands for all the roots."""
+    for k in range(len(parent)):
         size[parent[k]] += size[k]
-    label, free = np.full(m + 1, -1), np.full(m + 1, m - 1)
-    for k in range(m - 1, -1, -1):
+    for k in range(len(parent) - 1, -1, -1):
         label[k] = free[parent[k]]
         free[parent[k]] -= size[k]
         free[k] = label[k] - 1
-    result = Elimination(np.empty_like(order), np.empty_like(order), np.empty_like(order))
-    for k in range(m):
-        result.order[label[k]] = order[k]
-        result.parent[label[k]] = label[parent[k]]
-        result.counts[label[k]] = counts[k]
-    return result
 
 
 @compiled
@@ -165,27 +169,19 @@ def _supernodes(elimination: Elimination) -> Indices:
     return first[: count + 1]
 
 
-@compiled
-def _fill_pattern(elimination: Elimination, start: Ints, neighbours: Ints, first: Indices) -> Pattern:
-    order, parent, counts = elimination
-    m, count, position = len(order), len(first) - 1, _inverse(order)
-    owner = np.empty(m, np.uint32)
-    row_start, value_start = np.zeros(count + 1, np.uint32), np.zeros(count + 1, np.uint32)
-    for s in range(count):
-        owner[first[s] : first[s + 1]] = s
-        width = np.int64(first[s + 1]) - first[s]
-        height = width - 1 + counts[first[s + 1] - 1]
-        row_start[s + 1], value_start[s + 1] = row_start[s] + height, value_start[s] + width * height
-    rows, free, seen = np.empty(row_start[count], np.uint32), row_start.copy(), np.full(count, -1)
-    for i in range(m):
+@in_place
+def _find_rows(
+    elimination: Elimination, graph: Graph, pattern: Pattern, position: Ints, free: Indices, seen: Ints
+) -> None:
+    order, rows, owner = elimination.order, pattern.rows, pattern.owner
+    for i in range(len(order)):
         s = owner[i]
         rows[free[s]], seen[s] = i, i
         free[s] += 1
-        for p in range(start[order[i]], start[order[i] + 1]):
-            k = position[neighbours[p]]
+        for p in range(graph.start[order[i]], graph.start[order[i] + 1]):
+            k = position[graph.neighbours[p]]
             while k < i and seen[owner[k]] != i:
                 s = owner[k]
                 rows[free[s]], seen[s] = i, i
                 free[s] += 1
-                k = parent[first[s + 1] - 1]
-    return Pattern(first, row_start, rows, value_start, owner)
+                k = elimination.parent[pattern.first[s + 1] - 1]
