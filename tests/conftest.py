@@ -11,6 +11,16 @@ if os.environ.get("IPMBENCH_DATA"):
     os.environ["IPMBENCH_DATA"] = os.path.abspath(os.environ["IPMBENCH_DATA"])  # noqa: PTH100
 
 
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_call():
+    try:
+        return (yield)
+    except ValueError as error:
+        if "clarabel does not load on this machine: DLL" in str(error):  # as under Wine
+            pytest.skip(str(error))
+        raise
+
+
 @pytest.fixture(autouse=True)
 def _in_a_scratch_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

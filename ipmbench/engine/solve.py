@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from ipmbench.common.clock import Stopwatch
+from ipmbench.common.errors import InputError
 from ipmbench.engine import starts, steps, verdict
 from ipmbench.engine.classes import class_of
 from ipmbench.engine.endings import FINISHED, SOLVED, EarlyEnd, Status
@@ -52,7 +53,10 @@ class _Run:
     def __init__(self, kernel: Kernel | None, settings: Settings, observer: Observer | None) -> None:
         self.kernel, self.settings, self.observer, self.seconds = kernel, settings, observer, 0.0
         folder = "peers" if settings.method in PEERS else "methods"
-        self.method = import_module(f"ipmbench.engine.{folder}.{settings.method.replace('-', '_')}")
+        try:
+            self.method = import_module(f"ipmbench.engine.{folder}.{settings.method.replace('-', '_')}")
+        except ImportError as error:
+            raise InputError(f"the method {settings.method} does not load on this machine: {error}") from None
         if settings.step and kernel:
             steps.rule(settings.step, kernel, settings.n)  # its import is no part of the time
 

@@ -19,11 +19,14 @@ class Sparse(NamedTuple):
 
 
 def from_scipy(matrix: sparse.csr_array) -> Sparse:
+    matrix.sum_duplicates()  # now, since the values are shared, and SciPy may sort them in place at any time
     return Sparse(matrix.indptr.astype(np.uint32), matrix.indices.astype(np.uint32), matrix.data, matrix.shape[1])
 
 
 def to_scipy(matrix: Sparse) -> sparse.csr_array:
-    return sparse.csr_array((matrix.value, matrix.column, matrix.start), shape=(len(matrix.start) - 1, matrix.width))
+    return sparse.csr_array(
+        (matrix.value.copy(), matrix.column, matrix.start), shape=(len(matrix.start) - 1, matrix.width)
+    )
 
 
 def empty(height: int, width: int) -> Sparse:

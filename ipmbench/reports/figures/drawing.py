@@ -103,8 +103,8 @@ def _lines(chart: Chart) -> Figure:
     for row, group in zip(figure.subplots(len(groups), len(panels), squeeze=False), groups, strict=True):
         for axes, panel in zip(row, panels, strict=True):
             lines = _panel(axes, chart, panel, group)
-        if chart.style != "path":  # labels given outright, since Matplotlib hides those that start with _
-            legend = row[-1].legend(lines, group, loc="center left", bbox_to_anchor=(1.01, 0.5))
+        if chart.style != "path":  # the labels are set afterwards, since Matplotlib hides those that start with _
+            legend = row[-1].legend(lines, ["-"] * len(group), loc="center left", bbox_to_anchor=(1.01, 0.5))
             for text, name in zip(legend.get_texts(), group, strict=True):
                 _set_label(text, chart, name)
     return figure

@@ -10,7 +10,7 @@ from ipmbench import linear_program
 from ipmbench.engine.classes import class_of
 from ipmbench.engine.linalg import assembly, choice
 from ipmbench.engine.linalg.solver import add
-from ipmbench.engine.linalg.sparse import to_scipy
+from ipmbench.engine.linalg.sparse import from_scipy, to_scipy
 from ipmbench.problems.families.catalogue import recipe
 
 
@@ -90,3 +90,10 @@ def test_twice_the_precision_solves_what_rounding_hides():
         solver.factor(scaling)
         errors.append(abs(solver.solve(np.array([1.0, -1.0]), np.zeros(3), np.zeros(3))[0].dx - [0, 1, -1]).max())
     assert errors[0] > 0.1 > 1e-3 > errors[1]
+
+
+def test_scipy_cannot_reorder_the_values_of_a_bare_matrix():
+    theirs = sparse.csr_array(([1.0, 2.0], [1, 0], [0, 2]), shape=(1, 2))
+    ours = from_scipy(theirs)
+    theirs.sort_indices()
+    assert to_scipy(ours).toarray().tolist() == [[2, 1]]

@@ -119,7 +119,7 @@ def test_own_problems_in_every_form():
 @pytest.mark.parametrize("seed", range(30))
 def test_semidefiniteness_is_judged_as_the_eigenvalues_do(seed):
     n = 5 + 10 * seed
-    root = sparse.random_array((n - 2, n), density=min(1, 2.5 / n), rng=seed) * 3
+    root = sparse.random(n - 2, n, min(1, 2.5 / n), random_state=seed) * 3
     q = sparse.csr_array(root.T @ root)
     assert convexity.negative_direction(q, convexity.COMPUTED) is None
     scale = sparse.diags_array(10.0 ** np.random.default_rng(seed).integers(-2, 3, n))
