@@ -78,3 +78,10 @@ def test_a_large_x_does_not_excuse_a_wrong_gradient(size, clash, other, settings
     m, q = [[size, -size, 0], [-size, size, 0], [0, 0, 1]], [-1, 1 - clash, -other]
     assert solve(complementarity_problem(m, q), **settings).status == "infeasible"
     assert solve(quadratic_program(m, q), **settings).status == "unbounded"
+
+
+@pytest.mark.parametrize("seed", [11439, 14386])
+def test_a_tiny_violation_cannot_feed_a_big_m(seed):
+    problem, answer = nasty_lp(seed)
+    result = solve(problem, method="predictor-corrector")
+    assert result.status not in SOLVED or is_right(result, *answer)

@@ -1,6 +1,7 @@
 """The check of a linear program's point, on its rows and bounds as they were read."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 
@@ -11,6 +12,8 @@ from ipmbench.engine.linear.sides import Scales, Sides, products, scales_of, sid
 from ipmbench.problems.model import LinearProblem
 
 _GAP_ROOM = 10.0  # so that one column's share of the gap cannot outweigh the gap itself
+_NEAR_BOUND = 1e-6  # only an entry of the reciprocal size can make so small a distance matter
+_LEAK_WEIGHT = 1e-4  # so that at the default tolerance, such a variable may carry a hundredth of a row and no more
 _SUM_ROOM = 30 * ROUNDING  # of a row's terms: what solving for x and summing the row may lose
 
 
@@ -33,15 +36,36 @@ class LinearCheck(Check):
         primal, dual, dual_objective, doubt, own_primal = _measure(sides, scales, len(y), sums)
         gap = max(abs(dot(sides.c, x) - dual_objective), doubt) / size
         overall = max(gap, primal, dual)
+        if max(overall, own_primal) < _LEAK_WEIGHT and self._has_huge_range:
+            snapped = products(sides, _unseen_at_bounds(sides, x, sums), y)
+            own_primal = max(own_primal, _LEAK_WEIGHT * min(_measure(sides, scales, len(y), snapped)[-1], 1.0))
         if overall < 1 / LOCAL_ROOM:  # about the most that this error can be
             dual = max(dual, _own_dual_error(sides, scales, y, sums, size))
         return Errors(objective, max(primal, own_primal), dual, gap, overall)
+
+    @cached_property
+    def _has_huge_range(self) -> bool:
+        sizes = abs(self.sides.matrix.value)
+        return bool(sizes.min(initial=np.inf) < _NEAR_BOUND * sizes.max(initial=0))
 
     def dual_ray(self) -> DualRay:
         return DualRay(self.sides, self.scales)
 
     def primal_ray(self) -> PrimalRay:
         return PrimalRay(self.sides, self.scales)
+
+
+def _unseen_at_bounds(sides: Sides, x: Floats, sums: FloatGrid) -> Floats:
+    """Move onto its bound each variable that is no further from it than the violations are wide.
+
+    If that breaks another row, the violation was feeding a big-M entry, and the point may be far from any feasible one.
+    """
+    a, m = sides.matrix, len(sides.lower) - len(x)
+    violations = np.maximum(sides.lower - sums[0], sums[0] - sides.upper) - _SUM_ROOM * sums[2]
+    in_rows = (np.repeat(violations[:m], np.diff(a.start)) / abs(a.value))[abs(a.value) >= 1]
+    noise = min(10 * max(violations[m:].max(), in_rows.max(initial=0)), _NEAR_BOUND)
+    bounds = np.where(x - sides.lower[m:] < sides.upper[m:] - x, sides.lower[m:], sides.upper[m:])
+    return np.where(abs(x - bounds) <= noise, bounds, x)
 
 
 @in_place
