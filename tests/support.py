@@ -1,7 +1,9 @@
 """What the tests share."""
 
+import ctypes
 import json
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -21,6 +23,7 @@ FIXTURES = ROOT / "tests" / "fixtures"
 COMMAND = [sys.executable, "-m", "ipmbench"]
 # A shell starts its background jobs with Ctrl-C ignored, and children inherit that.
 _INTERRUPTIBLE = {} if sys.platform == "win32" else {"preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)}
+UNDER_WINE = sys.platform == "win32" and hasattr(ctypes.windll.ntdll, "wine_get_version")
 
 
 def needs(*libraries):
@@ -47,6 +50,10 @@ def write(name, text):
     Path(name).parent.mkdir(parents=True, exist_ok=True)
     Path(name).write_bytes(text.encode() if isinstance(text, str) else text)
     return Path(name)
+
+
+def copy_folder(source, target):
+    shutil.copytree(source, target, copy_function=shutil.copyfile)  # Wine lacks the call behind the default
 
 
 def start(*arguments):

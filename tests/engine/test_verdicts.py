@@ -80,8 +80,9 @@ def test_a_large_x_does_not_excuse_a_wrong_gradient(size, clash, other, settings
     assert solve(quadratic_program(m, q), **settings).status == "unbounded"
 
 
-@pytest.mark.parametrize("seed", [11439, 14386])
-def test_a_tiny_violation_cannot_feed_a_big_m(seed):
+@pytest.mark.parametrize("method", ["generic", "predictor-corrector"])
+@pytest.mark.parametrize("seed", [3652, 11439, 14386])
+def test_a_tiny_violation_cannot_feed_a_big_m(seed, method):
     problem, answer = nasty_lp(seed)
-    result = solve(problem, method="predictor-corrector")
+    result = solve(problem, method=method)
     assert result.status not in SOLVED or is_right(result, *answer)

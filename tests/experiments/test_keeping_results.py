@@ -5,7 +5,7 @@ import shutil
 from pathlib import Path
 
 import pytest
-from support import FIXTURES, cli, write
+from support import FIXTURES, cli, copy_folder, write
 
 from ipmbench.experiments.engine_version import meaning
 from ipmbench.experiments.runners.worker import worker_environment
@@ -13,7 +13,7 @@ from ipmbench.experiments.runners.worker import worker_environment
 
 @pytest.mark.parametrize("target", ["old/runs.jsonl", "old/manifest.json", "c.yaml", "config.txt", "b.csv", "log.txt"])
 def test_an_output_never_replaces_an_input_or_a_result(target):
-    shutil.copytree(FIXTURES / "results-v1", "old")
+    copy_folder(FIXTURES / "results-v1", "old")
     for copy, text in {"c.yaml": "theta: 1", "config.txt": "# mine\nproblems: ef1"}.items():
         write(copy, text)
     shutil.copy(FIXTURES / "baseline-v1.csv", "b.csv")

@@ -1,7 +1,6 @@
 import _thread
 import json
 import random
-import shutil
 import signal
 import subprocess
 import sys
@@ -12,7 +11,7 @@ from pathlib import Path
 
 import psutil
 import pytest
-from support import COMMAND, FIXTURES, cli, counts, exported, logged, start, wait_until, write
+from support import COMMAND, FIXTURES, cli, copy_folder, counts, exported, logged, start, wait_until, write
 
 import ipmbench
 from ipmbench.experiments import store
@@ -137,7 +136,7 @@ def test_the_time_limit_holds_between_steps_and_inside_one():
 
 
 def test_format_version_1_opens_whole():
-    shutil.copytree(FIXTURES / "results-v1", "old")
+    copy_folder(FIXTURES / "results-v1", "old")
     stored = [json.loads(line) for line in Path("old/runs.jsonl").read_text(encoding="utf-8").splitlines()]
     by_key = {run["key"]: run for run in exported("old", "--all")}
     assert len(by_key) == len(stored) > len(ipmbench.load_results("old"))
@@ -156,7 +155,7 @@ def test_a_later_format_and_a_foreign_folder_are_left_alone():
 
 
 def test_a_damaged_record_is_reported():
-    shutil.copytree(FIXTURES / "results-v1", "old")
+    copy_folder(FIXTURES / "results-v1", "old")
     log, total = Path("old/runs.jsonl"), len(exported("old", "--all"))
     log.write_bytes(b"\0\0" + log.read_bytes()[2:])
     assert "runs.jsonl, line 1" in cli("export", "old").stderr

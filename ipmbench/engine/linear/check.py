@@ -125,7 +125,7 @@ def _own_dual_error(sides: Sides, scales: Scales, y: Floats, sums: FloatGrid, si
                     terms[m + a.column[p]] += abs(a.value[p] * y[i])
     for k in range(m, np.uint64(len(multipliers))):
         way = abs(values[k] - (sides.lower[k] if multipliers[k] > 0 else sides.upper[k]))
-        scale = max(LOCAL_ROOM * (scales.dual[k] + terms[k]), _GAP_ROOM * size / way)
+        scale = max(LOCAL_ROOM * (min(scales.dual[k], scales.c_size) + terms[k]), _GAP_ROOM * size / way)
         # As in a row, a large x excuses only its rounding.
         worst = _raised(
             worst, abs(multipliers[k]) - (_SUM_ROOM * sides.curved[k - m] if len(sides.curved) else 0.0), scale

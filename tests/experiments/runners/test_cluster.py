@@ -3,7 +3,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from support import FIXTURES, cli, counts, exported, logged, start, wait_until, write
+from support import FIXTURES, UNDER_WINE, cli, counts, exported, logged, start, wait_until, write
 
 CONFIG = """\
 problems:
@@ -49,6 +49,7 @@ def cluster(tmp_path):
             process.wait()
 
 
+@pytest.mark.skipif(UNDER_WINE, reason="Dask's scheduler does not start under Wine")
 def test_a_cluster_that_loses_a_worker_gives_the_local_results(cluster):
     address, workers = cluster
     write("model.mps", (FIXTURES / "format-cases" / "fixed-plain.mps").read_text(encoding="utf-8"))

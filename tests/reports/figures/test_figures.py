@@ -1,11 +1,10 @@
 import re
-import shutil
 from pathlib import Path
 from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-from support import FIXTURES, cli, record
+from support import FIXTURES, cli, copy_folder, record
 
 from ipmbench.reports.comparison import MEASURES, compare
 from ipmbench.reports.figures import drawing, of_results
@@ -64,7 +63,7 @@ def test_the_coordinates_of_a_kernel():
 
 
 def test_the_report_is_whole_and_loads_nothing():
-    shutil.copytree(OLD, "results/old")
+    copy_folder(OLD, "results/old")
     cli("report")
     page = Path("results/old/report.html").read_text(encoding="utf-8")
     assert all(link.startswith(("data:", "#")) for link in re.findall(r'(?:src|href)="([^"]*)', page))
