@@ -15,7 +15,7 @@ if os.environ.get("IPMBENCH_DATA"):
 def pytest_runtest_call():
     try:
         return (yield)
-    except ValueError as error:
+    except (ValueError, AssertionError) as error:
         if "clarabel does not load on this machine: DLL" in str(error):  # as under Wine
             pytest.skip(str(error))
         raise
