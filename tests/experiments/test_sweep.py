@@ -34,8 +34,10 @@ def workers_of(process):
 
 
 def is_worker(process):
+    """And not its launcher. By its command line, since Wine gives no name."""
     with suppress(psutil.Error):
-        return "python" in process.name().lower() and not any("python" in c.name().lower() for c in process.children())
+        runs_child = ["runners.child" in " ".join(one.cmdline()) for one in (process, *process.children())]
+        return runs_child[0] and not any(runs_child[1:])
 
 
 def is_gone(process):
