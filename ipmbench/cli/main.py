@@ -1,5 +1,7 @@
 """The `ipmbench` command: its subcommands, and how errors and warnings reach the user."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -32,6 +34,10 @@ class _Commands(click.Group):
 
     def main(self, *arguments: Any, **options: Any) -> Any:
         threads.limit_from_the_start()
+        # The libraries make a million lasting objects. Scanning them as they load, and again at the exit, would
+        # take a third of a short command's time.
+        gc.set_threshold(50_000)
+        atexit.register(gc.freeze)
         # Windows would write a redirected stream in its legacy code page, which has no θ.
         for stream in (sys.stdout, sys.stderr):
             if isinstance(stream, io.TextIOWrapper):
