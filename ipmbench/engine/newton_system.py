@@ -70,7 +70,7 @@ class NewtonSystem:
                 _remove(change, effect, *earlier)
             square, overlap = dot(effect, effect), dot(error, effect)
             # A change that is all cancellation, or that removes under 1% of the error, would only add noise.
-            if not (square > 1e-20 * fresh and overlap**2 > 0.02 * square * size**2):
+            if not (square > 1e-20 * fresh and overlap * overlap > 0.02 * square * (size * size)):
                 break
             basis.append((change, effect))
             error -= overlap / square * effect

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from ipmbench.common import clock
+from ipmbench.common.clock import Stopwatch
 from ipmbench.common.compiler import Floats
 from ipmbench.engine import stopping
 from ipmbench.engine.check import Check, Errors
@@ -33,9 +34,9 @@ class Descent(NamedTuple):
 
 
 class Progress:
-    def __init__(self, settings: Settings, check: Check, observer: Observer | None) -> None:
+    def __init__(self, settings: Settings, check: Check, observer: Observer | None, stopwatch: Stopwatch) -> None:
         self.settings, self.check, self.observer = settings, check, observer
-        self.answer, self.stopwatch = Answer(), clock.Stopwatch()
+        self.answer, self.stopwatch = Answer(), stopwatch
         self.best = self.last_gain = Milestone()  # a gain is a halving of the error
         self.last_descent = Descent()  # an update of μ, or a halving of Ψ since
         self.last_fall = Descent()  # a halving of μ

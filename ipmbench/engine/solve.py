@@ -14,7 +14,7 @@ from ipmbench.common.clock import Stopwatch
 from ipmbench.common.errors import InputError
 from ipmbench.engine import starts, steps, verdict
 from ipmbench.engine.classes import class_of
-from ipmbench.engine.endings import FINISHED, SOLVED, EarlyEnd, Status
+from ipmbench.engine.endings import FINISHED, SOLVED, Breakdown, EarlyEnd, Status
 from ipmbench.engine.problem_class import ProblemClass
 from ipmbench.engine.progress import Observer, Progress
 from ipmbench.engine.result import Answer, Result
@@ -59,6 +59,7 @@ class _Run:
             raise InputError(f"the method {settings.method} does not load on this machine: {error}") from None
         if settings.step and kernel:
             steps.rule(settings.step, kernel, settings.n)  # its import is no part of the time
+        self.stopwatch = Stopwatch()  # the time limit is for all attempts together
 
     def decide(self, posed: ProblemClass[Any]) -> Result:
         """A problem that one attempt leaves undecided is posed afresh, and all steps are counted."""
@@ -87,7 +88,7 @@ class _Run:
         return verdict.judge(answer, posed.check(), self.settings)
 
     def follow_path(self, posed: ProblemClass[Any], form: Callable[[], StandardForm | None]) -> Answer:
-        progress = Progress(self.settings, posed.check(), self.observer)
+        progress = Progress(self.settings, posed.check(), self.observer, self.stopwatch)
         try:
             equations, point = starts.start(posed, self.settings, progress, form())
         except EarlyEnd as end:
@@ -96,6 +97,8 @@ class _Run:
             self.method.run(equations, point, self.kernel, self.settings, progress)
         except EarlyEnd as end:
             return progress.conclude(end.with_traceback(None))
+        except (OverflowError, ZeroDivisionError):  # where NumPy's floats would give infinity, Python's raise
+            return progress.conclude(Breakdown("a number left the range of floating point"))
         return progress.conclude(None)
 
 

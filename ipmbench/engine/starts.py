@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from ipmbench.common import clock
-from ipmbench.engine.check import Check
 from ipmbench.engine.embedding import Embedding
 from ipmbench.engine.endings import Breakdown, EarlyEnd, Stall
 from ipmbench.engine.methods import generic
@@ -27,7 +26,7 @@ def start(
     details = progress.answer.details
     if settings.method == "full-newton":
         form = posed.standard_form(settings.scaling, settings.presolve)
-        xi = _size_of_solution(form, settings, progress.check) if isinstance(settings.xi, str) else settings.xi
+        xi = _size_of_solution(form, settings, progress) if isinstance(settings.xi, str) else settings.xi
         details |= {"started_from": "xi", "xi_value": xi}
         equations, e = PathEquations(form), form.cone().identity()
         return equations, equations.point(xi * e, np.zeros(len(form.b)), xi * e)
@@ -39,10 +38,10 @@ def start(
     return equations, point
 
 
-def _size_of_solution(form: StandardForm, settings: Settings, check: Check) -> int:
+def _size_of_solution(form: StandardForm, settings: Settings, run: Progress) -> int:
     """‖x* + s*‖∞, rounded up, from a solve by the generic method."""
     defaults = replace(settings_at(complete({}), 1), time_limit=settings.time_limit)
-    embedding, progress = Embedding(form), Progress(defaults, check, None)
+    embedding, progress = Embedding(form), Progress(defaults, run.check, None, run.stopwatch)
     with clock.excluded():
         log = kernel_at(parse_kernel("log"), 1)
     try:

@@ -86,3 +86,11 @@ def test_a_tiny_violation_cannot_feed_a_big_m(seed, method):
     problem, answer = nasty_lp(seed)
     result = solve(problem, method=method)
     assert result.status not in SOLVED or is_right(result, *answer)
+
+
+def test_a_tiny_value_is_no_leak_without_a_big_m():
+    """x₂ = 1e-7 is the optimum, and the rounding of an unrelated row of size 1e9 is wider than that."""
+    rows = {"A_ub": [[1, -5, 0, 0]], "b_ub": [0], "A_eq": [[0, 0, 1e7, 1e7]], "b_eq": [1e16]}
+    problem = linear_program([0, 1, 0, 0], **rows, bounds=[(5e-7, 5e-7), (0, None), (0, None), (0, None)])
+    x = np.array([5e-7, 1e-7, 5e8, 5e8 + 1e-4])
+    assert class_of(problem).check().errors(x, np.array([-0.2, 0])).worst < 1e-9

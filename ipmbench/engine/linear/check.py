@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ipmbench.common.compiler import FloatGrid, Floats, dot, in_place, leaf
+from ipmbench.common.compiler import FloatGrid, Floats, Indices, dot, in_place, leaf
 from ipmbench.engine.check import LOCAL_ROOM, ROUNDING, Check, Errors
 from ipmbench.engine.linear.certificates import DualRay, PrimalRay
 from ipmbench.engine.linear.sides import Scales, Sides, products, scales_of, sides_of
@@ -36,17 +36,21 @@ class LinearCheck(Check):
         primal, dual, dual_objective, doubt, own_primal = _measure(sides, scales, len(y), sums)
         gap = max(abs(dot(sides.c, x) - dual_objective), doubt) / size
         overall = max(gap, primal, dual)
-        if max(overall, own_primal) < _LEAK_WEIGHT and self._has_huge_range:
-            snapped = products(sides, _unseen_at_bounds(sides, x, sums), y)
+        if max(overall, own_primal) < _LEAK_WEIGHT and len(self._big_m_columns):
+            snapped = products(sides, _unseen_at_bounds(sides, x, sums, self._big_m_columns), y)
             own_primal = max(own_primal, _LEAK_WEIGHT * min(_measure(sides, scales, len(y), snapped)[-1], 1.0))
         if overall < 1 / LOCAL_ROOM:  # about the most that this error can be
             dual = max(dual, _own_dual_error(sides, scales, y, sums, size))
         return Errors(objective, max(primal, own_primal), dual, gap, overall)
 
     @cached_property
-    def _has_huge_range(self) -> bool:
-        sizes = abs(self.sides.matrix.value)
-        return bool(sizes.min(initial=np.inf) < _NEAR_BOUND * sizes.max(initial=0))
+    def _big_m_columns(self) -> Indices:
+        """Those with an entry that dwarfs another of its row. In any other, a tiny value is just a tiny value."""
+        a, sizes = self.sides.matrix, abs(self.sides.matrix.value)
+        if sizes.min(initial=np.inf) > _NEAR_BOUND * sizes.max(initial=0):
+            return a.column[:0]
+        least_in_row = np.minimum.reduceat(np.append(sizes, np.inf), a.start[:-1])
+        return a.column[np.repeat(least_in_row, np.diff(a.start)) <= _NEAR_BOUND * sizes]
 
     def dual_ray(self) -> DualRay:
         return DualRay(self.sides, self.scales)
@@ -55,8 +59,8 @@ class LinearCheck(Check):
         return PrimalRay(self.sides, self.scales)
 
 
-def _unseen_at_bounds(sides: Sides, x: Floats, sums: FloatGrid) -> Floats:
-    """Move onto its bound each variable that is no further from it than the violations are wide.
+def _unseen_at_bounds(sides: Sides, x: Floats, sums: FloatGrid, columns: Indices) -> Floats:
+    """Move onto its bound each of these variables that is no further from it than the violations are wide.
 
     If that breaks another row, the violation was feeding a big-M entry, and the point may be far from any feasible one.
     """
@@ -65,7 +69,9 @@ def _unseen_at_bounds(sides: Sides, x: Floats, sums: FloatGrid) -> Floats:
     in_rows = (np.repeat(violations[:m], np.diff(a.start)) / abs(a.value))[abs(a.value) >= 1]
     noise = min(10 * max(violations[m:].max(), in_rows.max(initial=0)), _NEAR_BOUND)
     bounds = np.where(x - sides.lower[m:] < sides.upper[m:] - x, sides.lower[m:], sides.upper[m:])
-    return np.where(abs(x - bounds) <= noise, bounds, x)
+    moved = x.copy()
+    moved[columns] = np.where(abs(x - bounds) <= noise, bounds, x)[columns]
+    return moved
 
 
 @in_place

@@ -161,3 +161,11 @@ def test_correctors_save_steps_and_are_off_by_default():
 def test_problems_that_defeat_the_normal_equations(name, optimum):
     result = solve(str(library_folder("meszaros") / f"{name}.mps.bz2"), method="predictor-corrector")
     assert (result.status, result.objective) == ("optimal", pytest.approx(optimum, rel=1e-6))
+
+
+@pytest.mark.parametrize("problem", ["ef1", "ef2", "ef3", "ef4"])
+@pytest.mark.parametrize("theta", [0.7, 0.9, 0.99])
+@pytest.mark.parametrize("step", ["damped", "default"])
+def test_a_barrier_that_overflows_is_a_failure_and_no_crash(problem, theta, step):
+    result = solve(problem, "exp-power(p=4)", theta=theta, step=step, stop="mu", tau="n", max_iterations=300)
+    assert result.status in ("optimal", "inaccurate", "numerical_error", "iteration_limit")
