@@ -10,7 +10,7 @@ from ipmbench.cli import options
 @click.argument("kernel")
 @click.argument("rivals", metavar="[RIVAL]...", nargs=-1)
 @options.parameters
-@click.option("--name", help="A name for KERNEL, if it is a formula.")
+@options.names
 @click.option("--out", type=options.PATH, help="The results folder.  [default: results/compare-<kernel>]")
 @options.as_json
 @options.table_format
@@ -22,7 +22,7 @@ def command(
     kernel: str,
     rivals: Sequence[str],
     assignments: Sequence[str],
-    name: str | None,
+    names: Sequence[str],
     out: Path | None,
     as_json: bool,
     file_format: str,
@@ -38,14 +38,12 @@ def command(
     from ipmbench.cli.progress import watch_sweep
     from ipmbench.experiments.store import default_folder
     from ipmbench.experiments.sweep import Sweep
-    from ipmbench.kernels.spec import own_kernel, parse_kernel
+    from ipmbench.kernels.spec import parse_kernel
     from ipmbench.reports.duel import protocol
     from ipmbench.reports.duel.page import Page
     from ipmbench.reports.tables import formats
 
-    spec, *others = options.kernels_from([kernel, *rivals], assignments)
-    if name and not spec.built_in:
-        spec = own_kernel(spec.psi, name, dict(spec.parameters))
+    spec, *others = options.kernels_from([kernel, *rivals], assignments, names)
     others = list(dict.fromkeys(others)) or [rival for rival in map(parse_kernel, protocol.RIVALS) if rival != spec]
     folder = out or default_folder(f"compare-{spec.label}")
     page = Page(spec, others, protocol.run([spec, *others], Sweep(folder, jobs, watcher=watch_sweep)).records)

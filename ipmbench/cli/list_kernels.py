@@ -15,6 +15,7 @@ _N = 100  # for a parameter in n
 @click.command("list-kernels")
 @click.argument("kernels", metavar="[KERNEL]...", nargs=-1)
 @options.parameters
+@options.names
 @click.option(
     "--format",
     "file_format",
@@ -25,10 +26,15 @@ _N = 100  # for a parameter in n
 @options.standalone
 @options.output
 def command(
-    kernels: Sequence[str], assignments: Sequence[str], file_format: str, standalone: bool, output: Path | None
+    kernels: Sequence[str],
+    assignments: Sequence[str],
+    names: Sequence[str],
+    file_format: str,
+    standalone: bool,
+    output: Path | None,
 ) -> None:
     """List the built-in kernels, or the chosen ones, which may be formulas."""
-    specs = options.kernels_from(kernels or list(CATALOGUE), assignments)
+    specs = options.kernels_from(kernels or list(CATALOGUE), assignments, names)
     if file_format == "json":
         options.emit_json(list(map(_entry, specs)), output)
     elif file_format == "text":

@@ -61,6 +61,9 @@ parameters = click.option(
 )
 
 
+names = click.option("--name", "names", multiple=True, help="A name for a formula; one for each, in their order.")
+
+
 def results_from(folder: Path | None, all_runs: bool) -> "Results":
     from ipmbench.experiments.store import read_results
 
@@ -146,17 +149,23 @@ def kernel_from(text: str, assignments: Sequence[str] = ()) -> "KernelSpec":
     return parse_kernel(text, _assigned(assignments))
 
 
-def kernels_from(texts: Sequence[str], assignments: Sequence[str]) -> list["KernelSpec"]:
-    """Each kernel takes the parameters that it has."""
-    from ipmbench.kernels.spec import parameters_wanted
+def kernels_from(texts: Sequence[str], assignments: Sequence[str], names: Sequence[str]) -> list["KernelSpec"]:
+    """Each kernel takes the parameters that it has, and each formula the next name."""
+    from ipmbench.kernels.spec import own_kernel, parameters_wanted
 
     given = _assigned(assignments)
     wanted = [parameters_wanted(text, given) for text in texts]
     if unused := given.keys() - set().union(*wanted):
         raise InputError(f"no kernel takes the parameter {min(unused)}", Place("--param"))
-    return [
+    specs = [
         kernel_from(text, [f"{key}={given[key]}" for key in keys]) for text, keys in zip(texts, wanted, strict=True)
     ]
+    formulas = [index for index, spec in enumerate(specs) if not spec.built_in]
+    if len(names) > len(formulas):
+        raise InputError("there are more names than formulas; a built-in kernel keeps its own", Place("--name"))
+    for index, name in zip(formulas, names, strict=False):
+        specs[index] = own_kernel(specs[index].psi, name, dict(specs[index].parameters))
+    return specs
 
 
 def _assigned(assignments: Sequence[str]) -> dict[str, str]:

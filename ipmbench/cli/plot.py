@@ -143,14 +143,22 @@ for _kind, _about in _OF_A_RUN.items():
 @command.command("kernel")
 @click.argument("kernels", metavar="KERNEL...", nargs=-1, required=True)
 @options.parameters
+@options.names
 @options.size
 @_no_notes
 @_outputs
-def kernel(kernels: Sequence[str], assignments: Sequence[str], n: int, no_notes: bool, outputs: Sequence[Path]) -> None:
+def kernel(
+    kernels: Sequence[str],
+    assignments: Sequence[str],
+    names: Sequence[str],
+    n: int,
+    no_notes: bool,
+    outputs: Sequence[Path],
+) -> None:
     """ψ and its first three derivatives.
 
     Each --param goes to the kernels that have such a parameter.
     """
     from ipmbench.reports.figures import of_kernels
 
-    _save(of_kernels.kernels(options.kernels_from(kernels, assignments), n), outputs, no_notes)
+    _save(of_kernels.kernels(options.kernels_from(kernels, assignments, names), n), outputs, no_notes)

@@ -39,12 +39,10 @@ def command(
     comparison, measure = compare(chosen.records), MEASURES[value]
     cautions(comparison, [measure], chosen.pending)
     indices = [(comparison.index(a), comparison.index(b)) for a, b in pairs]
-    if file_format != "csv":
-        comparison = comparison.relabelled(
-            [header.title for header in phrases.headers(comparison.columns, chosen.labels)]
-        )
     tables = [
         of_statistics.summary_table(comparison, measure),
         of_statistics.paired_table(comparison, measure, indices),
     ]
+    if file_format != "csv":
+        tables = [of_statistics.labelled(table, phrases.headers(comparison.columns, chosen.labels)) for table in tables]
     options.emit(formats.render([table for table in tables if table.lines], file_format, standalone), output)

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import click
 
 from ipmbench.cli import options
-from ipmbench.common.errors import InputError, Place
+from ipmbench.common.errors import InputError, Place, warn
 
 if TYPE_CHECKING:
     from ipmbench.reports.selection import Selection
@@ -67,6 +67,8 @@ def command(
 
     table = results_table(compare(chosen.records), value, chosen.pending, chosen.labels, transpose)
     if caption:
+        if any("\\" in phrase.text for phrase in labels.sentence(caption)):
+            warn("--caption sets only simple mathematics between $ signs; any other LaTeX is printed as it stands")
         *others, settings = table.legend
         table = replace(table, caption=labels.sentence(caption), legend=[*others, table.caption, settings])
     options.emit(formats.render([replace(table, reference=reference, width=width)], file_format, standalone), output)

@@ -64,7 +64,7 @@ class Workspace:
 
     def number(self, a: Matrix, what: str) -> float:
         if a.shape != (1, 1) or not np.isfinite(value := float(self.dense(a)[0, 0])):
-            raise InputError(f"{what} must be a single finite number")
+            raise InputError(f"{what} must be a single finite number; a family lists its sizes with commas: m: [5, 50]")
         return value
 
     def whole(self, a: Matrix, what: str) -> int:

@@ -88,7 +88,9 @@ class _Parser:
         if not found:
             raise InputError(f"'{wanted}' is missing at the end")
         if found == "," and before.isdigit() and re.fullmatch(r"\d+(e.*)?", self.peek()):
-            raise InputError(f"a decimal comma is ambiguous; write {before}.{self.peek()}, or a list in [ ]")
+            raise InputError(
+                f"a decimal comma is ambiguous; write {before}.{self.peek()}, or in a config a list in [ ]"
+            )
         if found == "," and not wanted:
             raise InputError("it must be one value; a config takes several as a list, such as [0.5, 0.9]")
         if found[0].isalnum() or found == "(":

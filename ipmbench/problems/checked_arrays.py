@@ -37,7 +37,8 @@ def vector(values: Any, name: str, length: int | None = None, because: str = "",
         found = np.array(np.nan)
     found = found if found.size else found.ravel()
     if found.ndim != 1 or np.isnan(found).any() or not (infinite or np.isfinite(found).all()):
-        raise ArrayError(f"{name} must be a vector of {'finite ' * (not infinite)}numbers", name)
+        shape = f", but is {' by '.join(map(str, found.shape))}" if found.ndim > 1 else ""
+        raise ArrayError(f"{name} must be a vector of {'finite ' * (not infinite)}numbers{shape}", name)
     if length is not None and len(found) != length:
         raise ArrayError(f"{name} has {len(found)} entries, but needs {length}, {because}", name)
     return found

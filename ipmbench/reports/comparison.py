@@ -69,10 +69,17 @@ class Comparison:
     def values(self, measure: Measure) -> list[list[float | None]]:
         return [[measure.of(record) for record in row.records] for row in self.rows]
 
-    def relabelled(self, titles: Sequence[str]) -> "Comparison":
-        """Unless that would give two columns one label."""
-        columns = [replace(column, label=title) for column, title in zip(self.columns, titles, strict=True)]
-        return replace(self, columns=columns) if len(set(titles)) == len(titles) else self
+    def without_lone_theta(self) -> "Comparison":
+        """A θ that is the same in every row becomes a setting of the columns."""
+        thetas = {row.settings[:1] for row in self.rows}
+        if self.row_settings[:1] != ["theta"] or len(thetas) > 1 or isinstance(theta := thetas.pop()[0], tuple):
+            return self
+        columns = [
+            replace(c, settings=c.settings | {"theta": theta}) if "theta" in METHODS[c.method] else c
+            for c in self.columns
+        ]
+        rows = [replace(row, settings=row.settings[1:]) for row in self.rows]
+        return replace(self, columns=columns, row_settings=self.row_settings[1:], rows=rows)
 
     def index(self, label: str) -> int:
         labels = [column.label for column in self.columns]

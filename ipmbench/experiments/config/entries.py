@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import re
 from collections.abc import Callable, Collection, Iterator
 from typing import Generic, NamedTuple, TypeVar
 
@@ -9,9 +10,12 @@ from ipmbench.common import limits
 from ipmbench.common.errors import InputError, Place, located, quote
 from ipmbench.engine.settings import SETTINGS, Value, plain_key, read_setting
 from ipmbench.experiments.config.nodes import Items, Node, Pairs, Text
-from ipmbench.formulas import call_syntax, parsing
+from ipmbench.formulas import call_syntax, matrices, parsing
+from ipmbench.formulas.matrix_functions import Workspace
 
 Subject = TypeVar("Subject")
+_NUMBER = r"(?:\d+(?:\.\d+)?|\.\d+)(?:[eE][-+]?\d+)?"
+_ROW_OF_NUMBERS = re.compile(rf"{_NUMBER}(?:(?: +|:){_NUMBER})+")
 
 
 class Axis(NamedTuple):
@@ -63,6 +67,21 @@ def as_list(node: Node, what: str) -> list[Node]:
     return node.items if isinstance(node, Items) else [node]
 
 
+def as_values(node: Node, what: str) -> list[Node]:
+    """A list, in which numbers may also be written as in MATLAB: `[0.5 0.9]`, `1:4` or `0.1:0.2:0.9`."""
+    values: list[Node] = []
+    for item in as_list(node, what):
+        if isinstance(item, Text) and not item.doubt and _ROW_OF_NUMBERS.fullmatch(item.text):
+            with located(item.place):
+                workspace = Workspace()
+                row = workspace.dense(matrices.evaluate(f"[{item.text}]", lambda _: None, workspace)).ravel()
+            require_grid_size(len(row), item.place)
+            values += as_list(Items([Text(f"{number:.12g}", item.place) for number in row], item.place), what)
+        else:
+            values.append(item)
+    return values
+
+
 def read_entries(node: Node, what: str, read: Callable[[Node], Iterator[Entry[Subject]]]) -> list[Entry[Subject]]:
     entries: list[Entry[Subject]] = []
     for item in as_list(node, what):
@@ -74,7 +93,7 @@ def read_entries(node: Node, what: str, read: Callable[[Node], Iterator[Entry[Su
 
 def read_axis(key: str, node: Node) -> Axis:
     values = []
-    for item in as_list(node, key):
+    for item in as_values(node, key):
         with located(item.place):
             if key == "step" and isinstance(item, Pairs):
                 name, options = name_and_options(item, key)
@@ -116,7 +135,7 @@ def combinations(options: dict[str, Node], others: Collection[str] = ()) -> Iter
     """Every combination of the listed values."""
     lists = []
     for key, node in options.items():
-        lists.append([single_text(item, key) for item in as_list(node, key)])
+        lists.append([single_text(item, key) for item in as_values(node, key)])
         for value in lists[-1]:
             with located(value.place):
                 call_syntax.expression_in_n(value.text, [*options, *others])

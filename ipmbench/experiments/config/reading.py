@@ -57,6 +57,8 @@ def build_config(root: Node, name: str, folder: Path, absent: list[MissingLibrar
     """
     if not isinstance(root, Pairs):
         raise InputError("a config is a list of `key: value` lines; `ipmbench init` writes one", root.place)
+    if {"A", "M", "f"} & (keys := {key.text for key, _ in root.pairs}) and "problems" not in keys:
+        raise InputError("this is one problem, not a config; give it to `solve`, or list it under problems", root.place)
     given = by_key(root, plain_key)
     for key, (key_text, _) in given.items():
         if key not in _KEYS:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -17,7 +17,7 @@ from ipmbench.reports import statistics
 from ipmbench.reports.duel import judging, protocol
 from ipmbench.reports.duel.judging import BETTER, MIXED, NO_DIFFERENCE, WORSE, Duel, Ratio, Setting, Standing
 from ipmbench.reports.tables import phrases
-from ipmbench.reports.tables.table import DASH, Cell, Header, Line, Table, plain, simple_table, words
+from ipmbench.reports.tables.table import FAILED, Cell, Header, Line, Table, plain, words
 
 _N = 100  # for a kernel that depends on n
 _MARKS = {BETTER: "+", WORSE: "−", NO_DIFFERENCE: ""}
@@ -76,9 +76,7 @@ class Page:
                     f"Against {rival} it is ahead with {_described(ahead)}, and behind with {_described(behind)}."
                 )
             if as_written.verdict != normalised.verdict:
-                found.append(
-                    f"Against {rival}, the kernels as written give '{as_written.verdict}', through a factor alone."
-                )
+                found.append(f"Without normalising, the verdict against {rival} would be: {as_written.verdict}.")
         return found
 
     def facts(self, spec: KernelSpec) -> dict[str, Any]:
@@ -116,11 +114,11 @@ class Page:
             if not any(p.startswith(name) for p in self.problems)
         ]
         legend = [
-            "Below 1 is better. + and − mark a difference that the interval shows. Each ratio is a geometric mean "
+            "Below 1 is better. + marks a gain and − a loss that the interval shows. Each ratio is a geometric mean "
             f"over {families} problems, with the sizes of a family as one, and a failure counts as "
             f"{statistics.PENALTY} times its partner. Together, the intervals of either kind hold with "
             f"{statistics.CONFIDENCE:.0%} confidence.",
-            *[f"`ipmbench fetch {' '.join(absent)}` would add problems."] * bool(absent),
+            *[f"The command ipmbench fetch {' '.join(absent)} would add problems."] * bool(absent),
             *(self.flips() or ["The ranking does not flip."]),
         ]
         return Table(
@@ -137,25 +135,26 @@ class Page:
         )
 
     def _theory(self) -> Table:
-        rows = []
-        for facts in map(self.facts, dict.fromkeys([self.kernel, *self.rivals])):
+        lines = []
+        for spec in dict.fromkeys([self.kernel, *self.rivals]):
+            facts = self.facts(spec)
             powers = (facts[f"{update}_update_power"] for update in bounds.UPDATES)
-            texts = [DASH if power is None else f"n^{power:.2f}" for power in powers]
-            rows.append(
-                [
-                    facts["kernel"],
-                    f"{facts['curvature']:.4g}",
-                    facts["growth"],
-                    *texts,
-                    f"{facts['failed']} of {facts['runs']}",
-                ]
-            )
-        names = ["kernel", "ψ″(1)", "growth", "large update", "small update", "failed runs"]
-        legend = [
-            "A bound is that of `ipmbench bound`, less its factor log(n/ε). A kernel that is not eligible has none."
-        ]
-        return replace(
-            simple_table("The kernels and their bounds.", names, rows, legend), afterword=[words(self.sentence)]
+            cells = [
+                Cell(f"{facts['curvature']:.4g}"),
+                _power(facts["growth"]),
+                *(FAILED if power is None else _power(f"n^{power:.2f}") for power in powers),
+                Cell(f"{facts['failed']} of {facts['runs']}"),
+            ]
+            lines.append(Line([words(spec.label)], cells))
+        names = ["ψ″(1)", "growth", "large update", "small update", "failed runs"]
+        note = "A bound is that of El Ghami's scheme, less its factor log(n/ε). A kernel that is not eligible has none."
+        return Table(
+            words("The kernels and their bounds."),
+            words("kernel"),
+            [Header(name, words(name)) for name in names],
+            lines,
+            legend=[words(note)],
+            afterword=[words(self.sentence)],
         )
 
     def as_json(self) -> dict[str, Any]:
@@ -189,6 +188,11 @@ class Page:
             "flips": self.flips(),
             "kernels": list(map(self.facts, dict.fromkeys([self.kernel, *self.rivals]))),
         }
+
+
+def _power(text: str) -> Cell:
+    base, _, exponent = text.partition("^")
+    return Cell(text, math=f"{base}^{{{exponent}}}" if exponent else None)
 
 
 def _cell(ratio: Ratio) -> Cell:

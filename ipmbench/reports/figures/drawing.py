@@ -19,6 +19,8 @@ from ipmbench.reports.tables.table import plain
 _COLOURS = ("#000000", "#0072b2", "#d55e00", "#007a5a", "#a8487f", "#8a6d00", "#555555")
 _DASHES = ("-", (0, (5, 2)), (0, (1, 1.2)), (0, (6, 1.5, 1, 1.5)))
 _MARKERS = "os^Dvx+"
+_WIDTH = 4.75  # inches: the text of a plain `article`
+_SHORT_LABEL = 20  # characters; a legend with longer ones needs a wider figure
 _MOST_SERIES = len(_MARKERS)  # in one pair of axes; more are dealt over several
 _STYLE: dict[Any, Any] = {
     "text.parse_math": False,  # a label stays text
@@ -70,7 +72,7 @@ def _set_label(text: Any, chart: Chart, name: str) -> None:
 
 
 def _bars(chart: Chart) -> Figure:
-    figure = Figure(figsize=(6.2, 1.2 + 0.25 * len(chart.x)), layout="constrained")
+    figure = Figure(figsize=(_WIDTH, 1.2 + 0.25 * len(chart.x)), layout="constrained")
     axes, panel, left = figure.subplots(), chart.panels[0], np.zeros(len(chart.x))
     for (name, values), shade in zip(panel.series.items(), ("#333333", "#cccccc"), strict=True):
         axes.barh(range(len(values)), values, left=left, label=name, color=shade, edgecolor="black", linewidth=0.5)
@@ -91,14 +93,15 @@ def _lines(chart: Chart) -> Figure:
     size = math.ceil(len(labels) / math.ceil(len(labels) / _MOST_SERIES))
     groups = [labels[i : i + size] for i in range(0, len(labels), size)]
     if labels == [""]:  # a run's trace: one panel above the other
-        figure = Figure(figsize=(6.2, 0.8 + 1.5 * len(panels)), layout="constrained")
+        figure = Figure(figsize=(_WIDTH, 0.8 + 1.5 * len(panels)), layout="constrained")
         for axes, panel in zip(figure.subplots(len(panels), sharex=True, squeeze=False).flat, panels, strict=True):
             _panel(axes, chart, panel, labels)
             axes.label_outer()
             axes.xaxis.set_major_locator(ticker.MaxNLocator(integer=True))
         return figure
-    width = 4.6 if chart.style == "path" else 6.6 if len(panels) == 1 else 2.4 + 2.2 * len(panels)
-    height = 4.6 if chart.style == "path" else 3.6 if len(groups) == len(panels) == 1 else 0.3 + 2.4 * len(groups)
+    is_short = all(len(plain(chart.shown[name]) if name in chart.shown else name) <= _SHORT_LABEL for name in labels)
+    width = 2.4 + 2.2 * len(panels) if len(panels) > 1 else _WIDTH if is_short or chart.style == "path" else 6.6
+    height = _WIDTH if chart.style == "path" else 3.0 if len(groups) == len(panels) == 1 else 0.3 + 2.4 * len(groups)
     figure = Figure(figsize=(width, height), layout="constrained")
     for row, group in zip(figure.subplots(len(groups), len(panels), squeeze=False), groups, strict=True):
         for axes, panel in zip(row, panels, strict=True):
@@ -173,7 +176,7 @@ def _logarithmic(set_scale: Any, axis: Any, base: int) -> None:
     set_scale("log", base=base)
     low, high = axis.get_view_interval()
     if high < 5 * low:
-        axis.set_major_locator(ticker.MaxNLocator(6))
+        axis.set_major_locator(ticker.MaxNLocator(5, steps=(1, 2, 5, 10)))
     elif high < 300 * low and base == 10:
         axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
     axis.set_major_formatter(ticker.FormatStrFormatter("%g"))

@@ -39,7 +39,7 @@ def profile(comparison: Comparison, measure: Measure) -> Chart:
         c.label: [bisect.bisect_right(mine, r) / len(grid) for r in x]
         for c, mine in zip(comparison.columns, ratios, strict=True)
     }
-    panel = Panel("share", f"share of the {len(grid)} rows", dict(series), y_limits=(-0.02, 1.02))
+    panel = Panel("share", f"share of the {len(grid)} cases", dict(series), y_limits=(-0.02, 1.02))
     note = "A run that is failed or inaccurate is within no factor."
     return Chart("steps", "ratio", f"factor of the best, in {measure.title}", x, [panel], log_x=True, note=note)
 
@@ -48,7 +48,7 @@ def wins(comparison: Comparison, measure: Measure) -> Chart:
     grid = compared_rows(comparison, measure)
     summaries = statistics.summarise(grid, len(comparison.columns), measure.shift)
     shares = {"alone": [s.wins - s.ties for s in summaries], "tied": [s.ties for s in summaries]}
-    label = f"best in {measure.title} (% of {len(grid)} rows)"
+    label = f"best in {measure.title} (% of {len(grid)} cases)"
     panel = Panel(
         "wins",
         label,

@@ -22,6 +22,11 @@ _STARTS = {
     "infeasible": "an infeasible point",
     "unit": "x = e",
 }
+_BOUNDED_BY_EPSILON = {
+    "accuracy": words("a relative error below "),
+    "mu": (Phrase("a final "), Phrase("nμ", r"n\mu"), Phrase(" below ")),
+    "gap": words("a final gap below "),
+}
 _IN_CAPTION = ("theta", "tau", "epsilon")
 _MOST_NAMED = 3  # problems that start otherwise than the rest; more are listed in the note
 
@@ -34,7 +39,7 @@ def in_words(items: Sequence[Sentence]) -> Sentence:
 
 def _shared(comparison: Comparison) -> dict[str, Value]:
     first, *others = comparison.columns
-    wanted = (*_IN_CAPTION, "step", "normalise")
+    wanted = (*_IN_CAPTION, "step", "normalise", "stop")
     return {
         k: v for k, v in first.settings.items() if k in wanted and v and all(c.settings.get(k) == v for c in others)
     }
@@ -91,6 +96,8 @@ def caption_and_notes(comparison: Comparison, titles: Sequence[str], labels: Lab
         _step(str(shared["step"])) for _ in {"step"} & shared.keys()
     ]
     facts += [phrases.stated({key: shared[key]}) for key in _IN_CAPTION if key in shared]
+    if {"epsilon", "stop"} <= shared.keys():
+        facts[-1] = (*_BOUNDED_BY_EPSILON[str(shared["stop"])], *facts[-1])
     caption = (
         *what,
         Phrase(" of "),
@@ -99,5 +106,5 @@ def caption_and_notes(comparison: Comparison, titles: Sequence[str], labels: Lab
         *start,
         Phrase("."),
     )
-    said = {"start", *shared} - ({"step"} if str(shared.get("step")).startswith("line-search") else set())
+    said = {"start", *shared} - {"stop"} - ({"step"} if str(shared.get("step")).startswith("line-search") else set())
     return caption, [*notes, (Phrase("Further settings."), *phrases.all_settings(comparison, leaving_out=said))]

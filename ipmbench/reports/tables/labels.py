@@ -44,7 +44,13 @@ class Labels:
     problems: Mapping[str, str] = field(default_factory=dict)
 
     def problem(self, name: str) -> Sentence:
-        return sentence(self.problems[name]) if name in self.problems else words(name)
+        if name in self.problems:
+            return sentence(self.problems[name])
+        if member := re.fullmatch(r"([^(]+)\(([A-Za-z]=\d+(?:\.\d+)?(?:,[A-Za-z]=\d+(?:\.\d+)?)*)\)", name):
+            return (
+                Phrase(name, stands_for=(Phrase(member[1]), Phrase(" "), Phrase(f"({member[2]})", f"({member[2]})"))),
+            )
+        return words(name)
 
 
 class _NotSimple(Exception):

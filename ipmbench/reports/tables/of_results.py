@@ -38,6 +38,7 @@ def values_named(text: str) -> list[str]:
 def results_table(
     comparison: Comparison, value: str, pending: int = 0, labels: Labels = NO_LABELS, transpose: bool = False
 ) -> Table:
+    comparison = comparison.without_lone_theta() if transpose else comparison  # or it would stand under every name
     table = _upright(comparison, values_named(value), pending, labels)
     by_names = _with_names(table, comparison) if labels != NO_LABELS else None  # scripts know the runs by these
     if transpose:

@@ -1,16 +1,26 @@
 """The statistics as tables."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from ipmbench.reports import statistics
 from ipmbench.reports.comparison import Comparison, Measure
 from ipmbench.reports.tables import phrases
-from ipmbench.reports.tables.table import DASH, Table, simple_table
+from ipmbench.reports.tables.table import DASH, Header, Table, plain, simple_table, whole_name
 
 
 def complete_rows(comparison: Comparison, measure: Measure) -> statistics.Grid:
     """The values of each row in which every column has a run."""
     return [[measure.of(record) for record in row.records] for row in comparison.rows if None not in row.records]
+
+
+def labelled(table: Table, headers: Sequence[Header]) -> Table:
+    """With the user's labels in the stub, unless that would give two kernels one."""
+    if len({header.title for header in headers}) < len(headers):
+        return table
+    own = {header.label: whole_name(header) for header in headers if header.shown}
+    lines = [line._replace(stub=[own.get(plain(name), name) for name in line.stub]) for line in table.lines]
+    return replace(table, lines=lines)
 
 
 def summary_table(comparison: Comparison, measure: Measure) -> Table:

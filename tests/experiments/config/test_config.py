@@ -106,3 +106,30 @@ def test_a_problem_or_a_kernel_may_have_its_own_settings():
 def test_a_parameter_outside_its_range_is_only_a_warning():
     with pytest.warns(InputWarning, match="line 2.*p >= 1"):
         assert runs_of("problems: ef1\nkernels: coth-log(p=log(n)/2-1)")
+
+
+@pytest.mark.parametrize(
+    ("matlab", "yaml"),
+    [
+        ("theta: [0.5 0.9]", "theta: [0.5, 0.9]"),
+        ("theta: 0.1:0.1:0.4", "theta: [0.1, 0.2, 0.3, 0.4]"),
+        ("kernels: [{power: {q: 2:4}}]", "kernels: [{power: {q: [2, 3, 4]}}]"),
+        ("tau: [3 -1]", "tau: 3-1"),
+    ],
+)
+def test_numbers_may_be_listed_as_in_matlab(matlab, yaml):
+    first, second = ([run.key for run in runs_of(f"problems: ef1\n{line}")] for line in (matlab, yaml))
+    assert first == second
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("problems: ef1\ntau: 4:1", "line 2: the list of tau is empty"),
+        ("problems: ef1\ntau: 1:1e12", "line 2"),
+        ("problems:\n  - name: p\n    M: eye(2)\n    q: [1 2]'", "double quotes"),
+        ("A: [1, 1]\nb: 1\nc: [1, 2]", "give it to `solve`"),
+    ],
+)
+def test_a_matlab_habit_gets_its_cure(text, cause):
+    assert cause in cli("run", write("c.yaml", text), status=2).stderr

@@ -85,7 +85,8 @@ def test_the_caption_is_a_sentence_that_names_the_starts(folder):
     latex = cli("table", folder, "--format", "latex", "--label", "tab:a").stdout
     caption = re.search(r"\\caption\{(.*)\}\\label\{tab:a\}", latex)[1]
     assert caption.startswith("Iterations of the generic primal-dual method with a line search")
-    assert "given starting point (the self-dual embedding for cube(m=2" in caption
+    assert "given starting point (the self-dual embedding for cube $(m=2)$" in caption
+    assert r"a relative error below $\varepsilon$" in caption
     assert ("auto" in latex, "Example 1" in latex, r"\mathrm{new}" in latex) == (False, True, True)
 
 
@@ -136,3 +137,30 @@ def test_labels_formulas_and_a_rerun_fit_a_plain_article(folder):
     rerun = cli("reproduce", "guerdouh2024", "--table", "1.3", "--format", "latex").stdout
     assert overfull_boxes(own, rerun, cli("list-kernels", "--format", "latex").stdout) == []
     assert (rerun.count(r"\caption{"), rerun.count("Verdict")) == (1, 1)
+
+
+def test_a_lone_theta_goes_to_the_caption_of_a_transposed_table(folder):
+    latex = cli("table", folder, "--where", "theta=0.9", "--transpose", "--format", "latex").stdout
+    assert latex.count(r"$\theta$") == 1
+    assert r"$\theta$~=~$0.9$" in re.search(r"\\caption\{.*", latex)[0]
+
+
+def test_the_pieces_of_a_short_table_share_one_float(folder):
+    latex = cli("table", folder, "--transpose", "--width", "7cm", "--format", "latex").stdout
+    assert latex.count(r"\begin{tabular}") > latex.count(r"\begin{table}") == 1
+
+
+def test_own_names_reach_the_statistics_and_the_table_of_kernels(folder):
+    assert r"$\psi _{\mathrm{new}}$ &" in cli("stats", folder, "--format", "latex").stdout
+    assert r"\tiny mine" in cli("list-kernels", "log", "t-1-log(t)", "--name", "mine", "--format", "latex").stdout
+    assert "more names than formulas" in cli("list-kernels", "log", "--name", "mine", status=2).stderr
+
+
+def test_latex_in_a_caption_stays_text_with_a_warning(folder):
+    result = cli("table", folder, "--caption", r"see \cite{a}", "--format", "latex")
+    assert (r"\cite" in result.stdout, "simple mathematics" in result.stderr) == (False, True)
+
+
+def test_a_profile_has_the_width_of_an_article(folder):
+    cli("plot", "profile", folder, "-o", "p.pdf")
+    assert float(re.search(rb"/MediaBox \[ 0 0 ([\d.]+)", Path("p.pdf").read_bytes())[1]) <= 343.7

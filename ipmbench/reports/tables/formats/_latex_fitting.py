@@ -106,7 +106,9 @@ def cell_width(cell: Cell, size: int) -> float:
 
 
 def stacked(name: Sentence) -> list[Sentence]:
-    """A plain header of several words takes a line for each long one."""
+    """A plain header of several words takes a line for each long one, and a family's size takes its own."""
+    if len(name) == 1 and [phrase.text for phrase in name[0].stands_for][1:2] == [" "]:
+        return [name[0].stands_for[:1], name[0].stands_for[2:]]
     if len(name) != 1 or name[0] != Phrase(name[0].text) or len(name[0].text) <= 8:
         return [name]
     lines = [""]

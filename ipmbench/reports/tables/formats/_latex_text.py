@@ -76,6 +76,8 @@ def sentence(text: Sentence, breakable: bool = False) -> str:
         if p.is_kernel
         else f"${p.math}$"
         if p.math
+        else "~=~"
+        if p.text == " = "
         else (words if breakable and max(map(len, p.text.split()), default=0) > _LONGEST_NAME else escape)(p.text)
         for p in typeset(text)
     ).replace("$$", "${}$")

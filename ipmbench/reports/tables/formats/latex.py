@@ -85,7 +85,9 @@ def _columns(table: Table, layout: Fit) -> str:
     return "@{}" + "l" * len(table.stub) + cells + (r"@{\hspace{3pt}}" if has_marks else "@{}")
 
 
-def _height(table: Table, layout: Fit, legend: Sequence[Sentence]) -> float:
+def _height(layout: Fit, legend: Sequence[Sentence], pieces: int) -> float:
+    """Of a float with this many pieces."""
+    table = layout.pieces[0]
     room, size = table.width or ARTICLE_WIDTH, layout.style.size
     rows = 3.0
     for starts, line in table.grouped():
@@ -94,30 +96,28 @@ def _height(table: Table, layout: Fit, legend: Sequence[Sentence]) -> float:
     prose = 12 * (1 + width(table.caption, 9) * 1.2 / room) + 10 * (
         1 + sum(width(note, 8) + 4 for note in legend) * 1.1 / room
     )
-    return (size + 2) * (rows + len(table.footer) + 1) + prose
+    return pieces * (size + 2) * (rows + len(table.footer) + 1) + (pieces - 1) * 25 + prose
 
 
-def _piece(table: Table, layout: Fit, caption: str, legend: Sequence[Sentence], floats: bool) -> list[str]:
-    columns, head = _columns(table, layout), _head(table, layout)
-    style = rf"{layout.style.command}\setlength{{\tabcolsep}}{{{layout.style.padding:g}pt}}\sloppy"
-    notes = r"\footnotesize\raggedright " + " ".join(sentence(note, breakable=True) for note in legend)
-    if floats:
-        tabular = [
-            rf"\begin{{tabular}}{{{columns}}}",
-            *head,
-            *_body(table, layout, False),
-            r"\bottomrule",
-            r"\end{tabular}",
-        ]
-        below = [rf"\par\smallskip{{{notes}\par}}"] * bool(legend)
-        return [
-            r"\begin{table}[!htp]",
-            rf"\centering{style}",
-            caption + r"\smallskip",
-            *tabular,
-            *below,
-            r"\end{table}",
-        ]
+def _style(layout: Fit) -> str:
+    return rf"{layout.style.command}\setlength{{\tabcolsep}}{{{layout.style.padding:g}pt}}\sloppy"
+
+
+def _notes(legend: Sequence[Sentence]) -> str:
+    return r"\footnotesize\raggedright " + " ".join(sentence(note, breakable=True) for note in legend)
+
+
+def _floating(pieces: Sequence[Table], layout: Fit, caption: str, legend: Sequence[Sentence]) -> list[str]:
+    """The pieces stand one above the other."""
+    lines = [r"\begin{table}[!htp]", rf"\centering{_style(layout)}", caption + r"\smallskip"]
+    for number, piece in enumerate(pieces):
+        lines += [*[r"\par\medskip"] * bool(number), rf"\begin{{tabular}}{{{_columns(piece, layout)}}}"]
+        lines += [*_head(piece, layout), *_body(piece, layout, False), r"\bottomrule", r"\end{tabular}"]
+    return [*lines, *[rf"\par\smallskip{{{_notes(legend)}\par}}"] * bool(legend), r"\end{table}"]
+
+
+def _long(table: Table, layout: Fit, caption: str, legend: Sequence[Sentence]) -> list[str]:
+    columns, head, style, notes = _columns(table, layout), _head(table, layout), _style(layout), _notes(legend)
     # The notes are the last row, in a box of no width, so that they stay with the table and do not stretch it.
     box = rf"\makebox[0pt]{{\parbox[t]{{\linewidth}}{{\rule{{0pt}}{{10pt}}{notes}}}}}"
     below = [
@@ -142,16 +142,19 @@ def render(table: Table) -> str:
     legend = list(layout.pieces[0].legend)
     if legend and any(cell.best for line in table.lines for cell in line.cells):
         legend.insert(0, words(f"The best of each {table.best_of} is bold."))
-    floats = not (table.preface or table.afterword) and _height(layout.pieces[0], layout, legend) <= _FLOAT_HEIGHT
+    floats = not (table.preface or table.afterword) and _height(layout, legend, 1) <= _FLOAT_HEIGHT
+    fit_one_float = floats and _height(layout, legend, len(layout.pieces)) <= _FLOAT_HEIGHT
+    groups = [layout.pieces] if fit_one_float else [[piece] for piece in layout.pieces]
     lines = [r"% Needs \usepackage{booktabs,longtable}", *map(_paragraph, table.preface)]
-    for number, piece in enumerate(layout.pieces, 1):
+    for number, pieces in enumerate(groups, 1):
         if number == 1:
             caption = rf"\caption{{{sentence(table.caption, breakable=True)}}}" + (
                 table.reference and rf"\label{{{table.reference}}}"
             )
         else:  # the further columns of the same table, under the same number
             caption = r"\caption[]{further columns}"
-        block = _piece(piece, layout, caption, legend if number == len(layout.pieces) else [], floats)
+        notes = legend if number == len(groups) else []
+        block = _floating(pieces, layout, caption, notes) if floats else _long(pieces[0], layout, caption, notes)
         lines += [*[r"\addtocounter{table}{-1}"] * (number > 1), *block]
     return "\n".join([*lines, *map(_paragraph, table.afterword)]) + "\n"
 
