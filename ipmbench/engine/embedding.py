@@ -57,7 +57,6 @@ class Embedding(PathEquations):
 
     def measure_residuals(self, point: Point) -> None:
         super().measure_residuals(point)
-        self.gap = point.gap
         self.allowed_error += _SHARE_OF_RESIDUAL * self.gap / self.cone.rank
         if self.form.quadratic:
             self._embed_afresh(point)

@@ -5,7 +5,7 @@ import numpy as np
 from ipmbench.common.compiler import Floats
 from ipmbench.engine.linalg.solver import Direction
 from ipmbench.engine.linalg.sparse import plus
-from ipmbench.engine.path_equations import PathEquations, Point
+from ipmbench.engine.path_equations import PathEquations
 from ipmbench.engine.standard_form import StandardForm
 
 
@@ -19,10 +19,6 @@ class InfeasibleStart(PathEquations):
         e = self.cone.identity()
         self.start = self.point(e, np.zeros(len(form.b)), e)
         self.first_p, self.first_d = self.residuals(self.start)
-
-    def measure_residuals(self, point: Point) -> None:
-        super().measure_residuals(point)
-        self.gap = point.gap
 
     def direction(self, g: Floats) -> Direction:
         scaling = self.system.scaling

@@ -107,7 +107,7 @@ class PathEquations:
     def measure_residuals(self, point: Point) -> None:
         """Later directions start from this point, with the factorisation that there is."""
         self.r_p, self.r_d = self.residuals(point)
-        self.allowed_error = self.rounding_error(point)
+        self.gap, self.allowed_error = point.gap, self.rounding_error(point)
 
     def direction(self, g: Floats) -> Direction:
         """The Newton direction whose scaled parts sum to g."""

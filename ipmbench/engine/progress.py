@@ -5,7 +5,6 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from ipmbench.common import clock
-from ipmbench.common.clock import Stopwatch
 from ipmbench.common.compiler import Floats
 from ipmbench.engine import stopping
 from ipmbench.engine.check import Check, Errors
@@ -34,7 +33,7 @@ class Descent(NamedTuple):
 
 
 class Progress:
-    def __init__(self, settings: Settings, check: Check, observer: Observer | None, stopwatch: Stopwatch) -> None:
+    def __init__(self, settings: Settings, check: Check, observer: Observer | None, stopwatch: clock.Stopwatch) -> None:
         self.settings, self.check, self.observer = settings, check, observer
         self.answer, self.stopwatch = Answer(), stopwatch
         self.best = self.last_gain = Milestone()  # a gain is a halving of the error

@@ -8,7 +8,7 @@ import numpy as np
 from ipmbench.common.compiler import Floats
 from ipmbench.engine.complementarity.check import ComplementarityCheck
 from ipmbench.engine.infeasible_start import InfeasibleStart
-from ipmbench.engine.linalg.sparse import empty, from_scipy, to_scipy
+from ipmbench.engine.linalg.sparse import empty, entry_rows, from_scipy, to_scipy
 from ipmbench.engine.linear.standard_form import linear_form
 from ipmbench.engine.path_equations import PathEquations, Point
 from ipmbench.engine.problem_class import ProblemClass
@@ -37,7 +37,7 @@ class Definition(ProblemClass[ComplementarityProblem]):
         m, q, n = self.problem.matrix, self.problem.q, len(self.problem.q)
         scaled, units = from_scipy(m), np.ones(n)
         for _ in range(_PASSES * scaling):
-            rows, largest = np.repeat(np.arange(n), np.diff(scaled.start)), np.zeros(n)
+            rows, largest = entry_rows(scaled), np.zeros(n)
             for ends in (rows, scaled.column):
                 np.maximum.at(largest, ends, abs(scaled.value))
             factors = np.where(largest > 0, largest, 1.0) ** -0.5

@@ -13,8 +13,7 @@ from ipmbench.engine.cones.base import OutsideCone, Path
 class Semidefinite:
     def __init__(self, orthant: int, batches: list[tuple[int, int]]) -> None:
         """A batch is an order, and the number of blocks that have it."""
-        self.batches = [(1, orthant), *batches] if orthant else batches
-        self.blocks = blocks.blocks_of(self.batches)
+        self.blocks = blocks.blocks_of([(1, orthant), *batches])
         self.size, self.rank = int(self.blocks.start[-1]), int(self.blocks.order.sum())
         self.diagonal = np.concatenate(
             [start + np.arange(order) * (order + 1) for order, start in zip(*self.blocks, strict=False)]

@@ -15,7 +15,7 @@ from ipmbench.engine.cones.base import Scaling
 from ipmbench.engine.linalg.cholesky import Cholesky
 from ipmbench.engine.linalg.reduction import Reduction, reduction
 from ipmbench.engine.linalg.solver import Direction
-from ipmbench.engine.linalg.sparse import Sparse, row_norms, row_times
+from ipmbench.engine.linalg.sparse import Sparse, entry_rows, row_norms, row_times
 
 _TINY = 1e-300  # so that only a kept column has d = 0
 _ROUNDING = 2e-15  # of the terms of a kept column's equation
@@ -96,10 +96,10 @@ class AugmentedSolver:
 
 def _parts(q: Sparse) -> tuple[Floats, Sparse]:
     """The diagonal, and the rest negated."""
-    rows, diagonal = np.repeat(np.arange(q.width, dtype=np.uint32), q.start[1:] - q.start[:-1]), np.zeros(q.width)
+    rows, diagonal = entry_rows(q), np.zeros(q.width)
     is_off = rows != q.column
     diagonal[rows[~is_off]] = q.value[~is_off]
-    start = np.searchsorted(rows[is_off], np.arange(q.width + 1, dtype=np.uint32)).astype(np.uint32)
+    start = np.searchsorted(rows[is_off], np.arange(q.width + 1)).astype(np.uint32)
     return diagonal, Sparse(start, q.column[is_off], -q.value[is_off], q.width)
 
 

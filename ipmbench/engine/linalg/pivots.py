@@ -6,6 +6,7 @@ import numpy as np
 
 from ipmbench.common.compiler import Floats, leaf
 from ipmbench.engine.linalg.reduction import Nodes
+from ipmbench.engine.linalg.sparse import entry_rows
 
 # Added to each pivot, relative to the terms that sum to it: their rounding. The later ones serve after a blow-up.
 SHIFTS = (1e-15, 3e-14, 1e-12, 1e-10)
@@ -20,7 +21,7 @@ def regularisation(nodes: Nodes, share: float) -> Floats:
     links, count = nodes.links, len(nodes.sign)
     if not len(links.value):
         return np.zeros(count)
-    node = np.repeat(np.arange(count), np.diff(links.start))
+    node = entry_rows(links)
     is_later = (links.column > node) & (nodes.sign[links.column] != nodes.sign[node])
     return share * nodes.sign * np.bincount(node, is_later * links.value**2, count)
 

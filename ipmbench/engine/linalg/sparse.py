@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ipmbench.common.compiler import Floats, Indices, Integer, in_place, leaf
+from ipmbench.common.compiler import Floats, Indices, Integer, Ints, in_place, leaf
 
 
 class Sparse(NamedTuple):
@@ -30,7 +30,12 @@ def to_scipy(matrix: Sparse) -> sparse.csr_array:
 
 
 def empty(height: int, width: int) -> Sparse:
-    return _with_room(height, 0, width)
+    return with_room(height, 0, width)
+
+
+def entry_rows(a: Sparse) -> Ints:
+    """The row of each entry."""
+    return np.repeat(np.arange(len(a.start) - 1), np.diff(a.start))
 
 
 def stacked(above: Sparse, below: Sparse) -> Sparse:
@@ -75,12 +80,12 @@ def put_transposed_times(a: Sparse, y: Floats, result: Floats) -> None:
             result[a.column[p]] += a.value[p] * weight
 
 
-def _with_room(height: int, entries: Integer, width: int) -> Sparse:
+def with_room(height: int, entries: Integer, width: int) -> Sparse:
     return Sparse(np.zeros(height + 1, np.uint32), np.empty(entries, np.uint32), np.empty(entries), width)
 
 
 def transpose(a: Sparse) -> Sparse:
-    result = _with_room(a.width, len(a.value), len(a.start) - 1)
+    result = with_room(a.width, len(a.value), len(a.start) - 1)
     _transpose(a, result)
     return result
 
@@ -101,7 +106,7 @@ def _transpose(a: Sparse, result: Sparse) -> None:
 
 def select_rows(a: Sparse, rows: Indices) -> Sparse:
     """Each at most once."""
-    result = _with_room(len(rows), len(a.value), a.width)
+    result = with_room(len(rows), len(a.value), a.width)
     size = _select_rows(a, rows, result)
     return Sparse(result.start, result.column[:size], result.value[:size], a.width)
 

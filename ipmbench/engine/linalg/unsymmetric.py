@@ -11,7 +11,7 @@ from ipmbench.common.compiler import Floats
 from ipmbench.engine.cones.base import Scaling
 from ipmbench.engine.endings import Stall
 from ipmbench.engine.linalg.solver import Direction
-from ipmbench.engine.linalg.sparse import Sparse, residual, row_norms, to_scipy
+from ipmbench.engine.linalg.sparse import Sparse, entry_rows, residual, row_norms, to_scipy
 
 _DENSE_UP_TO = 100  # the order below which SciPy's sparse set-up outweighs a dense LU
 _DENSE_FROM = 0.05  # of the entries: a sparse LU would fill in anyway
@@ -21,7 +21,7 @@ _ROUNDING = 1e-14  # of an equation's terms
 class UnsymmetricSolver:
     def __init__(self, q: Sparse) -> None:
         self.q, self.sizes, self.norms, n = q, q._replace(value=-abs(q.value)), row_norms(q), q.width
-        self.rows = np.repeat(np.arange(n), np.diff(q.start))
+        self.rows = entry_rows(q)
         self.is_dense = n <= _DENSE_UP_TO or len(q.value) > _DENSE_FROM * n * n
         self.solves_per_factorisation = n / 100 if self.is_dense else 5.0
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ipmbench.common.compiler import Floats, Indices, Ints, in_place
-from ipmbench.engine.linalg.sparse import Sparse
+from ipmbench.engine.linalg.sparse import Sparse, with_room
 from ipmbench.engine.linear import equilibration, presolve
 from ipmbench.engine.linear.bounded import Bounded, as_bounded
 from ipmbench.engine.standard_form import StandardForm
@@ -60,7 +60,7 @@ def build(lp: Bounded, row_scale: Floats, column_scale: Floats, splits_free: boo
         row_scale,
     )
     most = 2 * len(lp.matrix.value) + 3 * m + 2 * n
-    room = Sparse(np.zeros(2 * m + n + 1, np.uint32), np.empty(most, np.uint32), np.empty(most), 0)
+    room = with_room(2 * m + n, most, 0)
     b, c, bounded = np.empty(2 * m + n), np.zeros(2 * (n + m)), np.empty(n + m, np.uint32)
     rows, columns, size, bounds = _fill(lp, to, room, b, c, bounded, np.empty(n + m))
     matrix = Sparse(room.start[: rows + 1].copy(), room.column[:size].copy(), room.value[:size].copy(), columns)

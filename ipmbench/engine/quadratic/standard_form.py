@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ipmbench.common.compiler import Floats, in_place
-from ipmbench.engine.linalg.sparse import Sparse, from_scipy, residual
+from ipmbench.engine.linalg.sparse import Sparse, entry_rows, from_scipy, residual
 from ipmbench.engine.linear import presolve
 from ipmbench.engine.linear.bounded import Bounded, as_bounded
 from ipmbench.engine.linear.standard_form import Mapping, build
@@ -39,7 +39,7 @@ def quadratic_form(problem: QuadraticProblem, scaling: bool, presolving: bool) -
 
 
 def _mapped(q: Sparse, to: Mapping, width: int) -> Sparse:
-    i = np.repeat(np.arange(q.width), q.start[1:] - q.start[:-1])
+    i = entry_rows(q)
     rows, columns, values = to.column[i], to.column[q.column], q.value * (to.scale[i] * to.scale[q.column])
     kept = np.flatnonzero((rows >= 0) & (columns >= 0))
     kept = kept[np.argsort(rows[kept], kind="stable")]

@@ -7,7 +7,7 @@ import numpy as np
 
 from ipmbench.common.compiler import Floats
 from ipmbench.engine.check import LOCAL_ROOM, Check, Errors
-from ipmbench.engine.linalg.sparse import from_scipy, residual, transposed_times
+from ipmbench.engine.linalg.sparse import entry_rows, from_scipy, residual, transposed_times
 from ipmbench.engine.semidefinite.certificates import DualRay, PrimalRay
 from ipmbench.engine.semidefinite.layout import Layout
 from ipmbench.problems.model import SemidefiniteProblem
@@ -22,7 +22,7 @@ class SemidefiniteCheck(Check):
         self.b_size, self.c_size = 1 + abs(self.b).max(), 1 + abs(self.c).max()
         self.magnitudes = self.matrix._replace(value=abs(self.matrix.value))
         largest = np.zeros(len(self.b))
-        np.maximum.at(largest, np.repeat(np.arange(len(self.b)), np.diff(self.matrix.start)), self.magnitudes.value)
+        np.maximum.at(largest, entry_rows(self.matrix), self.magnitudes.value)
         self.row_room = LOCAL_ROOM * (np.where((largest > 0) & (largest < 1), largest, 1.0) + abs(self.b))
 
     def errors(self, x: Floats, y: Floats) -> Errors:

@@ -16,7 +16,7 @@ from ipmbench.common.errors import InputError
 from ipmbench.problems import checked_arrays
 from ipmbench.problems.arrays import semidefinite_program
 from ipmbench.problems.families.linear import in_standard_form
-from ipmbench.problems.model import ComplementarityProblem, Problem, Start, Vector
+from ipmbench.problems.model import ComplementarityProblem, LinearProblem, Problem, Start, Vector
 
 
 class Planted(NamedTuple):
@@ -73,14 +73,18 @@ def _constraints(draws: Draws, m: int, x: Vector, s: Vector, density: float) -> 
     return sparse.csr_array(sparse.vstack([mended, sparse.csr_array((1 - s)[None])], format="csr"))
 
 
-def random_lp(name: str, m: int, n: int, density: float, seed: int) -> Planted:
+def _linear_part(name: str, draws: Draws, m: int, n: int, density: float) -> tuple[LinearProblem, Vector, Vector]:
+    """An LP, with its optimal x and s."""
     if m >= n:
         raise InputError(f"{name} needs fewer rows m than variables n")
-    draws, e = Draws(seed), np.ones(n)
-    x, s = draws.solution(m, n)
+    e, (x, s) = np.ones(n), draws.solution(m, n)
     a, y = _constraints(draws, m, x, s, density), draws.entries(m)
-    c = e + a.T @ y
-    return Planted(in_standard_form(name, a, a @ e, c, Start(e, y)), float(c @ x))
+    return in_standard_form(name, a, a @ e, e + a.T @ y, Start(e, y)), x, s
+
+
+def random_lp(name: str, m: int, n: int, density: float, seed: int) -> Planted:
+    problem, x, _ = _linear_part(name, Draws(seed), m, n, density)
+    return Planted(problem, float(problem.c @ x))
 
 
 def random_sdp(name: str, m: int, n: int, density: float, seed: int) -> Planted:
@@ -110,15 +114,11 @@ def _tidy(matrix: sparse.sparray) -> sparse.csr_array:
 
 def random_qp(name: str, m: int, n: int, density: float, seed: int) -> Planted:
     """Q = BᵀB, of rank n/2. B maps the optimum and e alike, so the gradient is the same at both."""
-    if m >= n:
-        raise InputError(f"{name} needs fewer rows m than variables n")
-    draws, e = Draws(seed), np.ones(n)
-    x, s = draws.solution(m, n)
-    a, y = _constraints(draws, m, x, s, density), draws.entries(m)
+    draws = Draws(seed)
+    linear, x, s = _linear_part(name, draws, m, n, density)
     q = _tidy(_gram(_constraints(draws, n // 2 + 1, x, s, density)[:-1]) / 16)
-    c = e + a.T @ y - q @ e
-    problem = in_standard_form(name, a, a @ e, c, Start(e, y)).with_quadratic(q)
-    return Planted(problem, math.fsum(x * (c + q @ x / 2)))
+    c = linear.c - q @ np.ones(n)
+    return Planted(replace(linear, c=c).with_quadratic(q), math.fsum(x * (c + q @ x / 2)))
 
 
 def random_lcp(name: str, n: int, density: float, seed: int) -> Planted:
