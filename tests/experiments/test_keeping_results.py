@@ -34,7 +34,8 @@ def test_an_output_replaces_an_earlier_one(name):
 
 
 def test_runs_that_are_set_aside_are_counted_and_can_be_shown():
-    cli("run", write("c.yaml", "problems: [ef1, ef2]\nkernels: {name: mine, psi: t-1-log(t)}"))
+    # One worker, since the runs of an earlier grid are shown in the order in which they ended.
+    cli("run", write("c.yaml", "problems: [ef1, ef2]\nkernels: {name: mine, psi: t-1-log(t)}"), "--jobs", 1)
     message = cli("run", write("c.yaml", "problems: ef1\nkernels: {name: mine, psi: t+1/t-2}")).stderr
     assert all(text in message for text in ("2 earlier runs", "1 whose problem, formula", "1 not in this config"))
     assert "2 runs of earlier grids" in cli("table").stderr
